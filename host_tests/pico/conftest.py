@@ -1,0 +1,14 @@
+from pathlib import Path
+
+import pytest
+
+from wjio_tools.emulator import RuntimeMissingError, find_runtime
+
+
+@pytest.fixture(scope="session")
+def runtime() -> Path:
+    """The stock MicroPython UF2 that the user has named."""
+    try:
+        return find_runtime()
+    except RuntimeMissingError as error:
+        pytest.skip(str(error))
