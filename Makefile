@@ -1,0 +1,54 @@
+# Every target sets up what it needs in .venv. Only Python 3.11 or later has to be there.
+
+PYTHON ?= python3
+MODULE ?= WJ30-A4
+BOARD ?= pico
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALLED := .venv/.installed
+STUBS := .venv/stubs
+PEER := .venv/peer
+
+.DEFAULT_GOAL := help
+.PHONY: help run test test-pico bench lint flash
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
+
+run: $(INSTALLED) ## Start a simulated WJ30 with lively inputs
+	$(BIN)/wjio sim WJ30-A4 --demo
+
+test: $(INSTALLED) ## Run the tests; those on the emulated Pico skip without WJIO_PICO_RUNTIME
+	$(BIN)/python -m pytest -n auto host_tests
+
+test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico
+	$(BIN)/python -m pytest -n auto host_tests/pico
+
+bench: $(PEER)/.installed ## Measure wjio beside micropython-modbus
+	$(BIN)/python -m wjio_tools.benchmarks $(ARGS)
+
+lint: $(STUBS)/.installed ## Check style, format and types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file mypy-firmware.ini
+
+flash: $(INSTALLED) ## Flash a board: make flash MODULE=WJ30-A4 BOARD=pico [PORT=...] [ARGS=...]
+	$(BIN)/wjio flash "$(MODULE)" --board "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(ARGS)
+
+$(INSTALLED): pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PIP) --editable '.[dev]'
+	@touch $@
+
+# A folder of their own, because these stubs would shadow CPython's.
+$(STUBS)/.installed: $(INSTALLED)
+	$(PIP) --upgrade --target $(STUBS) \
+		micropython-rp2-stubs==1.28.0.post4 micropython-stdlib-stubs==1.28.0.post6
+	@touch $@
+
+# The peer is GPL. Only the benchmark sees it, and nothing of it is shipped.
+$(PEER)/.installed: $(INSTALLED)
+	$(PIP) --upgrade --no-deps --target $(PEER) micropython-modbus==2.3.7
+	@touch $@

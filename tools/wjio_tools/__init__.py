@@ -1,0 +1,1 @@
+"""The `wjio` command and everything else that runs on the host."""
