@@ -1,0 +1,14 @@
+"""What a board runs at power-up."""
+
+import json
+import time
+
+import machine
+
+from wjio.hardware.folder import Folder
+from wjio.supervisor import Supervisor
+
+with open("config.json") as file:
+    config = json.load(file)
+
+Supervisor(config, machine, time, Folder("state")).run()

@@ -1,0 +1,1 @@
+"""Chips, pins and flash. Each part is handed its bus and its clock."""

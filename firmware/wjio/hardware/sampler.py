@@ -1,0 +1,76 @@
+"""Shares the sample rate out among the ADCs, which convert at the same time."""
+
+from wjio.compat import const
+from wjio.hardware.ads1115 import Ads1115
+from wjio.hardware.scanner import Scanner
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import I2C
+
+    from wjio.interfaces import Clock
+    from wjio.module.io_module import IoModule
+
+_PERIODS_US = (400_000, 200_000, 100_000, 50_000, 25_000, 12_500, 6250, 3125, 2000, 1000)
+"""The time between two readings, by rate code."""
+_MAINS_US = const(100_000)  # five periods of 50 Hz, and six of 60 Hz
+_LONGEST_WINDOW_US = const(400_000)
+_SLOT_US = const(2500)  # leaves a chip that is 10% slow the time to catch up after a reply
+
+
+class Sampler:
+    def __init__(self, clock: "Clock", i2c: "I2C", module: "IoModule", averaging: bool) -> None:
+        self._module = module
+        self._averaging = averaging
+        self._planned = (-1, -1)
+        by_address: dict[int, Scanner] = {}
+        for channel, wiring in enumerate(module.ai.wirings):
+            if wiring:
+                address = wiring["address"]
+                if address not in by_address:
+                    adc = Ads1115(i2c, address)
+                    by_address[address] = Scanner(clock, adc, module.ai, module.health)
+                by_address[address].selectors[channel] = Ads1115.selector(
+                    wiring["mux"], wiring["pga"]
+                )
+        self.scanners = [by_address[address] for address in sorted(by_address)]
+        self._counted_from_us = [-1] * len(self.scanners)
+        self._rates = [0] * len(self.scanners)
+        self.follow(True)
+
+    def follow(self, settings_changed: bool) -> None:
+        """Plan anew if the rate or the open channels have changed."""
+        if not settings_changed:
+            return
+        opened, rate = self._module.ai.open, self._module.settings["rate"]
+        if (opened, rate) == self._planned:
+            return
+        self._planned = (opened, rate)
+        round_us = _PERIODS_US[rate] * bin(opened).count("1")
+        for index, scanner in enumerate(self.scanners):
+            scanner.channels = [each for each in sorted(scanner.selectors) if opened >> each & 1]
+            period_us = round_us // max(len(scanner.channels), 1)
+            window_us = min(period_us - period_us % _MAINS_US or period_us, _LONGEST_WINDOW_US)
+            slots = max(window_us // _SLOT_US, 1) if self._averaging else 1
+            slot_us = window_us // slots
+            # The chips take turns on the bus.
+            scanner.plan(period_us, slots, slot_us, slot_us * index // len(self.scanners))
+            scanner.readings, self._counted_from_us[index], self._rates[index] = 0, -1, 0
+
+    def measure_rate(self) -> None:
+        """Update the real sample rate. Call it about once a second."""
+        for index in range(len(self.scanners)):
+            scanner = self.scanners[index]
+            if scanner.failed:
+                self._counted_from_us[index], self._rates[index] = -1, 0
+            elif scanner.readings:
+                # From one reading to another, so that a slow rate comes out exact too.
+                if self._counted_from_us[index] >= 0:
+                    span_us = scanner.ticks_diff(scanner.reading_us, self._counted_from_us[index])
+                    self._rates[index] = 1_000_000_000 // max(span_us * 10 // scanner.readings, 1)
+                self._counted_from_us[index] = scanner.reading_us
+            scanner.readings = 0
+        total = 0
+        for per_100_s in self._rates:
+            total += per_100_s
+        self._module.health.readings_per_10_s = (total + 5) // 10

@@ -1,0 +1,89 @@
+"""The kernels in plain Python: the definition that `viper` is tested against."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from wjio.interfaces import Bytes, WritableBytes
+
+
+def _crc_of_byte(crc: int) -> int:
+    for _ in range(8):
+        crc = crc >> 1 ^ 0xA001 if crc & 1 else crc >> 1
+    return crc
+
+
+_CRC_TABLE = tuple(_crc_of_byte(byte) for byte in range(256))
+
+
+def crc16(data: "Bytes", start: int, end: int) -> int:
+    """Return the Modbus CRC of data[start:end]. It is 0 over a frame that ends in its own CRC."""
+    crc = 0xFFFF
+    for index in range(start, end):
+        crc = crc >> 8 ^ _CRC_TABLE[(crc ^ data[index]) & 0xFF]
+    return crc
+
+
+def byte_sum(data: "Bytes", end: int) -> int:
+    """Return the ASCII protocol's checksum of data[:end]."""
+    return sum(data[:end]) & 0xFF
+
+
+def command_end(data: "Bytes", start: int, end: int) -> int:
+    """Return where the characters that may follow a command's lead stop: `*` to `9`, `A` to `Z`."""
+    while start < end and (0x2A <= data[start] <= 0x39 or 0x41 <= data[start] <= 0x5A):
+        start += 1
+    return start
+
+
+def copy(target: "WritableBytes", at: int, source: "Bytes", start: int, end: int) -> None:
+    """Copy source[start:end] to target[at:]. Within one buffer, only toward its start."""
+    target[at : at + end - start] = source[start:end]
+
+
+def clear(target: "WritableBytes", start: int, end: int) -> None:
+    """Set target[start:end] to zero."""
+    target[start:end] = bytes(end - start)
+
+
+def scale(value: int, numerator: int, denominator: int) -> int:
+    """Return value * numerator / denominator, rounded to nearest with halves away from zero.
+
+    |value| and the denominator stay under 2**21, the numerator and |result| under 2**30.
+    """
+    magnitude = (abs(value) * numerator + denominator // 2) // denominator
+    return -magnitude if value < 0 else magnitude
+
+
+def put_decimal(target: "WritableBytes", at: int, value: int, end: int, decimals: int) -> None:
+    """Fill target[at:end] with a sign and padded digits. Negative `decimals` omits the point."""
+    target[at] = 0x2D if value < 0 else 0x2B
+    value = abs(value)
+    for index in range(end - 1, at, -1):
+        if index == end - 1 - decimals:
+            target[index] = 0x2E
+        else:
+            target[index] = 0x30 + value % 10
+            value //= 10
+
+
+def put_readings(
+    target: "WritableBytes",
+    at: int,
+    levels_ppm: "array[int]",
+    channels: int,
+    view: "array[int]",
+) -> None:
+    """Write the channels in the bit mask `channels` as big-endian registers, channel n at at + 2n.
+
+    `view` holds the level that reads 0, the level's distance from there to full scale, 1 if lower
+    levels read negative, and then each channel's count at full scale.
+    """
+    zero_ppm, span_ppm, signed = view[0], view[1], view[2]
+    for channel, level_ppm in enumerate(levels_ppm):
+        if channels >> channel & 1:
+            offset_ppm = max(level_ppm - zero_ppm, -span_ppm if signed else 0)
+            # Two's complement reaches one count further below zero than above it.
+            count = scale(offset_ppm, view[3 + channel] + (offset_ppm < 0), span_ppm)
+            target[at + 2 * channel] = count >> 8 & 0xFF
+            target[at + 2 * channel + 1] = count & 0xFF

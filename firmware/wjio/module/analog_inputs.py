@@ -1,0 +1,103 @@
+"""The latest calibrated reading of each input, and whether it can be trusted."""
+
+from array import array
+
+from wjio.compat import const
+from wjio.kernels import scale
+from wjio.module.calibration import SPAN, ZERO
+from wjio.module.refusal import DEVICE_FAILURE, RefusedError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wjio.interfaces import Wiring
+    from wjio.module.calibration import Calibration
+
+_FULL_PPM = const(1_000_000)
+_SATURATED_CODE = const(0x7FF0 * 16)  # an ADS1015's largest, so also reached by an ADS1115
+_OVER_RANGE_PPM = const(1_001_000)  # beyond what the accuracy explains
+_OPEN_LOOP_PPM = const(180_000)  # 3.6 mA, NAMUR NE 43's failure level
+
+_OVER_RANGE = const(1)
+_OPEN_LOOP = const(2)
+_CHIP_FAULT = const(4)
+_CLOSED = const(8)
+
+
+class AnalogInputs:
+    """Attributes that hold several channels are bit masks, with channel 0 in bit 0."""
+
+    def __init__(
+        self, wirings: "list[Wiring | None]", calibration: "Calibration", is_loop: bool
+    ) -> None:
+        self.wirings = wirings
+        self.count = len(wirings)
+        self.absent = sum(1 << channel for channel, wiring in enumerate(wirings) if not wiring)
+        self.open = 0
+        self.unmeasured = 0  # open, but without a reading to give
+        self.awaited = 0  # unmeasured, and about to be measured: requests wait for these
+        self.levels_ppm = array("i", [0] * self.count)
+        self._codes = [0] * self.count
+        self._zero_codes = [0] * self.count
+        self._widths = [1] * self.count
+        self._calibration = calibration
+        self._zero_ppm = calibration.zero_ppm
+        self._is_loop = is_loop
+        self.apply_calibration()
+
+    def select(self, mask: int) -> None:
+        opened = mask & ~self.absent & (1 << self.count) - 1
+        newly = opened & ~self.open
+        self.unmeasured = self.unmeasured & opened | newly
+        self.awaited = self.awaited & opened | newly
+        self.open = opened
+
+    def store(self, channel: int, code: int) -> None:
+        """Take a fresh reading, in sixteenths of the ADC's code."""
+        self._codes[channel] = code
+        self.levels_ppm[channel] = self._clamped_ppm(channel)
+        if self.unmeasured:
+            self.unmeasured &= ~(1 << channel)
+            self.awaited &= self.unmeasured
+
+    def fail(self, channels: int) -> None:
+        self.unmeasured |= channels & self.open
+        self.awaited &= ~channels
+
+    def flags(self, channel: int) -> int:
+        if not self.open >> channel & 1:
+            return _CLOSED
+        if self.unmeasured >> channel & 1:
+            return _CHIP_FAULT
+        level_ppm = self._level_ppm(channel)
+        if abs(level_ppm) > _OVER_RANGE_PPM or abs(self._codes[channel]) >= _SATURATED_CODE:
+            return _OVER_RANGE
+        return _OPEN_LOOP if self._is_loop and level_ppm < _OPEN_LOOP_PPM else 0
+
+    def calibration_point(self, channel: int, point: int) -> "tuple[str, int, int]":
+        """Return the latest reading as a point for `Calibration.save`."""
+        wiring = self.wirings[channel]
+        code = self._codes[channel]
+        # A saturated ADC does not say how large the signal is.
+        if not wiring or self.flags(channel) & (_CLOSED | _CHIP_FAULT) or code >= _SATURATED_CODE:
+            raise RefusedError(DEVICE_FAILURE)
+        return "ai%d" % channel, point, self._calibration.error_ppm(wiring, point, code)
+
+    def apply_calibration(self) -> None:
+        for channel, wiring in enumerate(self.wirings):
+            if wiring:
+                name = "ai%d" % channel
+                zero_code = self._calibration.code_at(name, wiring, ZERO)
+                self._zero_codes[channel] = zero_code
+                self._widths[channel] = self._calibration.code_at(name, wiring, SPAN) - zero_code
+                self.levels_ppm[channel] = self._clamped_ppm(channel)
+
+    def _level_ppm(self, channel: int) -> int:
+        zero_ppm = self._zero_ppm
+        above_zero = self._codes[channel] - self._zero_codes[channel]
+        return zero_ppm + scale(above_zero, _FULL_PPM - zero_ppm, self._widths[channel])
+
+    def _clamped_ppm(self, channel: int) -> int:
+        level_ppm = self._level_ppm(channel)
+        if level_ppm > _FULL_PPM:
+            return _FULL_PPM
+        return level_ppm if level_ppm > -_FULL_PPM else -_FULL_PPM

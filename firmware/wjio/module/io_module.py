@@ -1,0 +1,171 @@
+"""A module's state, and the one way to change it."""
+
+from wjio.compat import const
+from wjio.module.change import Change
+from wjio.module.refusal import DEVICE_FAILURE, ILLEGAL_VALUE, RefusedError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from wjio.models.model import Model
+    from wjio.module.analog_inputs import AnalogInputs
+    from wjio.module.analog_output import AnalogOutput
+    from wjio.module.calibration import Calibration
+    from wjio.module.digital_inputs import DigitalInputs
+    from wjio.module.health import Health
+    from wjio.module.settings import Settings
+
+_IDLE_TICK_MS = const(100)
+_BUSY_TICK_MS = const(10)
+
+
+class IoModule:
+    """What the protocols read and write. Reads take the attributes; writes go through `apply`."""
+
+    def __init__(
+        self,
+        model: "Model",
+        settings: "Settings",
+        calibration: "Calibration",
+        ai: "AnalogInputs",
+        ao: "list[AnalogOutput]",
+        di: "DigitalInputs",
+        write_do: "Callable[[int], None]",
+        health: "Health",
+        in_init: bool,
+    ) -> None:
+        self.model = model
+        self.settings = settings
+        self.calibration = calibration
+        self.ai = ai
+        self.ao = ao
+        self.di = di
+        self.health = health
+        self.in_init = in_init
+        self.do: int = settings.values.get("do_power_on", 0)
+        self.restart_wanted = False
+        self.safe_state_entered = False
+        self.listeners: list[Callable[[bool], None]] = []
+        """Called after each write, with whether a setting changed."""
+        self._write_do = write_do
+        self._master_heard = False
+        self._master_quiet_ms = -1  # -1 while there is no master to miss
+        self._follow_settings()
+
+    def note_request(self) -> None:
+        """Count an intact request to this module, which also shows that the master lives."""
+        self._master_heard = True
+        self.health.requests = self.health.requests + 1 & 0xFFFF
+
+    def set(self, **settings: "Any") -> None:
+        change = Change(self)
+        change.settings = settings
+        self.apply(change)
+
+    def apply(self, change: Change) -> None:
+        """Do all of `change`, or raise RefusedError and do none. Flash comes before outputs."""
+        settings = self._checked_differences(change.settings)
+        for channel in change.ao:
+            self.ao[channel].require()
+        if change.factory_reset:
+            self.settings.erase()
+            self.request_restart()
+            return
+        if change.points:
+            self._calibrate(change.points)
+        previous = {name: self.settings[name] for name in settings}
+        if settings:
+            self.settings.save(settings)
+        try:
+            self._command_ao(change.ao)
+        except RefusedError:
+            if settings:
+                self.settings.save(previous)
+            raise
+        if change.do is not None:
+            self._command_do(change.do)
+        if settings:
+            self._follow_settings()
+        for step in change.then:
+            step()
+        for listener in self.listeners:
+            listener(bool(settings))
+
+    def request_restart(self) -> None:
+        self.restart_wanted = True
+
+    def restore_power_on_outputs(self, at_once: bool) -> None:
+        self._command_do(self.settings.values.get("do_power_on", 0))
+        for channel in range(len(self.ao)):
+            self.ao[channel].command(self.settings[self.model.ao_power_on[channel]], at_once)
+
+    def tick(self, elapsed_ms: int) -> int:
+        """Do what depends on time. Return the milliseconds until the next call is due."""
+        next_ms = _IDLE_TICK_MS
+        if self._safe_timeout_ms:
+            self._watch_master(elapsed_ms)
+            next_ms = _BUSY_TICK_MS
+        for output in self.ao:
+            if output.is_moving():
+                # The first tick of a move may end an idle wait, which must not count as travel.
+                output.slew(min(elapsed_ms, _BUSY_TICK_MS))
+                next_ms = _BUSY_TICK_MS
+        if self.di.is_sampled:
+            self.di.sample(elapsed_ms)
+            next_ms = 1
+        return next_ms
+
+    def _watch_master(self, elapsed_ms: int) -> None:
+        if self._master_heard:
+            self._master_heard = False
+            self._master_quiet_ms = 0
+        elif self._master_quiet_ms >= 0:
+            self._master_quiet_ms += elapsed_ms
+            if self._master_quiet_ms > self._safe_timeout_ms:
+                self._master_quiet_ms = -1
+                self.safe_state_entered = True
+                self.restore_power_on_outputs(at_once=False)
+
+    def _checked_differences(self, wanted: "dict[str, Any]") -> "dict[str, Any]":
+        values = self.settings.values
+        differences = {name: value for name, value in wanted.items() if value != values[name]}
+        if differences:
+            for setting in self.settings.declared:
+                if setting.name in differences and not setting.accepts(differences[setting.name]):
+                    raise RefusedError(ILLEGAL_VALUE)
+            values = dict(values)
+            values.update(differences)
+            if not self.model.check(values):
+                raise RefusedError(ILLEGAL_VALUE)
+        return differences
+
+    def _calibrate(self, points: "list[tuple[str, int, int]]") -> None:
+        self.calibration.save(points)
+        self.ai.apply_calibration()
+        for output in self.ao:
+            output.apply_calibration()
+
+    def _command_ao(self, values: "dict[int, int]") -> None:
+        previous = {channel: self.ao[channel].value for channel in values}
+        for channel, value in values.items():
+            self.ao[channel].command(value)
+            if self.ao[channel].failed:  # lost since `require`
+                for undone, old_value in previous.items():
+                    self.ao[undone].command(old_value)
+                raise RefusedError(DEVICE_FAILURE)
+
+    def _command_do(self, mask: int) -> None:
+        self.do = mask
+        self._write_do(mask)
+
+    def _follow_settings(self) -> None:
+        setting = self.settings.values.get
+        self._safe_timeout_ms: int = setting("safe_timeout_ms", 0)
+        self.ai.select(setting("channel_mask", 0))
+        self.di.configure(setting("di_debounce_ms", 0), setting("di_count_mask", 0))
+        for output in self.ao:
+            output.slew_ms = setting("ao_slew_ms", 0)
+        for follower in self.model.followers:
+            follower.follow(self.settings)

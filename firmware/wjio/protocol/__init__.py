@@ -1,0 +1,1 @@
+"""Bytes and time in, bytes out. Nothing here does I/O."""

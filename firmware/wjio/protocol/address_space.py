@@ -1,0 +1,74 @@
+"""Reads and writes a table of fields by address."""
+
+from wjio.compat import const
+from wjio.kernels import clear
+from wjio.module.refusal import DEVICE_FAILURE, ILLEGAL_ADDRESS, RefusedError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from wjio.interfaces import WritableBytes
+    from wjio.module.change import Change
+    from wjio.module.io_module import IoModule
+    from wjio.protocol.fields import Field
+
+_MODEL_END = const(256)
+OWN_START = const(1000)
+OWN_END = const(1200)
+
+
+class AddressSpace:
+    """Addresses 0 to 255, and for registers our own block. Gaps read 0.
+
+    The reads return 0, or an exception code.
+    """
+
+    def __init__(self, module: "IoModule", fields: "Sequence[Field]") -> None:
+        self._module = module
+        self._fields = fields  # in order of address
+
+    @staticmethod
+    def has_registers(address: int, end: int) -> bool:
+        return end <= _MODEL_END or (address >= OWN_START and end <= OWN_END)
+
+    def read_registers(self, address: int, end: int, reply: "WritableBytes") -> int:
+        """Write registers `address` up to `end` into the reply PDU, from its third byte."""
+        if end > _MODEL_END and not self.has_registers(address, end):
+            return ILLEGAL_ADDRESS
+        clear(reply, 2, 2 + 2 * (end - address))
+        for field in self._fields:
+            if field.end > address:
+                first = field.address
+                if first < end and not field.put(
+                    self._module,
+                    address - first if address > first else 0,
+                    (end if end < field.end else field.end) - first,
+                    reply,
+                    2 + 2 * (first - address),
+                ):
+                    return DEVICE_FAILURE
+                if field.end >= end:
+                    break
+        return 0
+
+    def read_bits(self, address: int, end: int, reply: "WritableBytes") -> int:
+        if end > _MODEL_END:
+            return ILLEGAL_ADDRESS
+        clear(reply, 2, 2 + (end - address + 7 >> 3))
+        for field in self._fields:
+            for each in range(max(address, field.address), min(end, field.end)):
+                bit = each - address
+                reply[2 + (bit >> 3)] |= field.read(self._module, each - field.address) << (bit & 7)
+        return 0
+
+    def stage(self, change: "Change", address: int, values: "Sequence[int]") -> None:
+        """Add a write to `change`. Every address is checked before any value."""
+        end = address + len(values)
+        fields = [field for field in self._fields if field.end > address and field.address < end]
+        covered = sum(min(end, field.end) - max(address, field.address) for field in fields)
+        if covered != len(values) or not all(field.writable for field in fields):
+            raise RefusedError(ILLEGAL_ADDRESS)
+        for field in fields:
+            for each in range(max(address, field.address), min(end, field.end)):
+                field.stage(change, each - field.address, values[each - address])

@@ -1,0 +1,139 @@
+"""The ASCII protocol: finds a command in a model's table, and gives it the means to reply."""
+
+from wjio.compat import const
+from wjio.kernels import byte_sum, copy, put_decimal
+from wjio.module.refusal import RefusedError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from wjio.interfaces import Bytes, WritableBytes
+    from wjio.module.io_module import IoModule
+
+    Command = tuple[bytes, Callable[["Exchange"], None]]
+
+LONGEST_REPLY = const(128)
+_CR = const(0x0D)
+_ADDRESS = const(0x61)  # a
+_HEX_DIGIT = const(0x68)  # h
+_REST = const(0x2A)  # *
+
+
+def hex_value(character: int) -> int:
+    """Return the value of an upper-case hex digit, or -1."""
+    if 0x30 <= character <= 0x39:
+        return character - 0x30
+    return character - 0x37 if 0x41 <= character <= 0x46 else -1
+
+
+def hex_pair(text: "Bytes", at: int) -> int:
+    """Return the value of two hex digits, or a negative number."""
+    return hex_value(text[at]) << 4 | hex_value(text[at + 1])
+
+
+class Exchange:
+    """One command and its reply. It is used again and again, so that reads allocate nothing.
+
+    A command is a pattern and a handler. In the pattern `aa` is the address, `h` a hex digit of an
+    argument, and a final `*` any text. A handler that writes nothing stays silent; one that raises
+    RefusedError is answered with `?AA`.
+    """
+
+    def __init__(self, module: "IoModule", reply: "WritableBytes") -> None:
+        self.module = module
+        self.address = 0  # the one that the module answers to
+        self.has_checksum = False
+        self._commands = module.model.commands
+        self._reply = reply
+        self._request: Bytes = b""
+        self._length = self._read_at = self._end = 0
+
+    def answer(self, request: "Bytes", length: int) -> int:
+        """Answer request[:length], which has no CR. Return the reply's length; 0 is silence."""
+        if self.has_checksum:
+            length -= 2
+            if length < 3 or hex_pair(request, length) != byte_sum(request, length):
+                return 0
+        self._request, self._length, self._end = request, length, 0
+        for pattern, handler in self._commands:
+            if length and pattern[0] == request[0] and self._matches(pattern):
+                try:
+                    handler(self)
+                except RefusedError:
+                    self.refuse()
+                break
+        if not self._end:
+            return 0
+        if self.has_checksum:
+            self.put_digits(byte_sum(self._reply, self._end), 2, 16)
+        self.put_byte(_CR)
+        return self._end
+
+    def take(self, digits: int, base: int = 16) -> int:
+        """Return the next argument, or -1 if it has a digit that `base` lacks."""
+        value = 0
+        for at in range(self._read_at, self._read_at + digits):
+            digit = hex_value(self._request[at])
+            value = value * base + digit if value >= 0 and 0 <= digit < base else -1
+        self._read_at += digits
+        return value
+
+    def left(self) -> int:
+        """Return how many characters have not been taken."""
+        return self._length - self._read_at
+
+    def rest(self) -> bytes:
+        return bytes(self._request[self._read_at : self._length])
+
+    def accept(self) -> None:
+        """Begin the reply with `!` and the two digits that followed the command's lead."""
+        self.put_byte(0x21)
+        copy(self._reply, 1, self._request, 1, 3)
+        self._end = 3
+
+    def refuse(self) -> None:
+        """Make the whole reply `?AA`."""
+        self._end = 0
+        self.put_byte(0x3F)
+        self.put_digits(self.address, 2, 16)
+        self.module.health.refusals = self.module.health.refusals + 1 & 0xFFFF
+
+    def put_byte(self, byte: int) -> None:
+        self._reply[self._end] = byte
+        self._end += 1
+
+    def put(self, text: bytes, length: int = -1) -> None:
+        length = len(text) if length < 0 else length
+        copy(self._reply, self._end, text, 0, length)
+        self._end += length
+
+    def put_digits(self, value: int, digits: int, base: int) -> None:
+        at = self._end = self._end + digits
+        while digits:
+            at -= 1
+            digits -= 1
+            self._reply[at] = b"0123456789ABCDEF"[value % base]
+            value //= base
+
+    def put_signed(self, value: int, width: int, decimals: int) -> None:
+        put_decimal(self._reply, self._end, value, self._end + width, decimals)
+        self._end += width
+
+    def _matches(self, pattern: bytes) -> bool:
+        fixed = len(pattern)
+        if pattern[-1] == _REST:
+            fixed -= 1
+            if self._length <= fixed:
+                return False
+        elif self._length != fixed:
+            return False
+        self._read_at = fixed
+        for at in range(fixed - 1, 0, -1):
+            if pattern[at] == _HEX_DIGIT and hex_value(self._request[at]) >= 0:
+                self._read_at = at
+            elif pattern[at] != _ADDRESS and (
+                pattern[at] == _HEX_DIGIT or pattern[at] != self._request[at]
+            ):
+                return False
+        return True

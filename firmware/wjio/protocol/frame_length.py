@@ -1,0 +1,78 @@
+"""How long a frame on the serial line is, judged from its first bytes.
+
+Each function looks at data[start:end]. It returns where the frame will end, which may lie beyond
+`end`, or UNKNOWN if no such frame can start this way.
+"""
+
+from wjio.compat import const
+from wjio.kernels import command_end
+
+UNKNOWN = const(0)
+_CR = const(0x0D)
+_LONGEST_COMMAND = const(96)
+_LONGEST_TEXT = const(128)
+
+# Function code: (length with address and CRC, offset of a byte count to add to it or 0).
+_EIGHT = (8, 0)
+_COUNTED_WRITE = (9, 6)
+_COUNTED_REPLY = (5, 2)
+_REQUESTS = {
+    1: _EIGHT,
+    2: _EIGHT,
+    3: _EIGHT,
+    4: _EIGHT,
+    5: _EIGHT,
+    6: _EIGHT,
+    8: _EIGHT,
+    15: _COUNTED_WRITE,
+    16: _COUNTED_WRITE,
+    23: (13, 10),
+    43: (7, 0),
+}
+
+
+def modbus_request_end(data: bytearray, start: int, end: int) -> int:
+    if end - start < 2:
+        return end + 1
+    rule = _REQUESTS.get(data[start + 1])
+    return _apply(rule, data, start, end) if rule else UNKNOWN
+
+
+def modbus_reply_end(data: bytearray, start: int, end: int) -> int:
+    if end - start < 2:
+        return end + 1
+    function = data[start + 1]
+    if function & 0x80:
+        return start + 5
+    if 1 <= function <= 4 or function == 23:
+        return _apply(_COUNTED_REPLY, data, start, end)
+    return start + 8 if function in (15, 16) else UNKNOWN  # other writes echo the request
+
+
+def command_line_end(data: bytearray, start: int, end: int) -> int:
+    """An ASCII command, CR included. Its lead is `#`, `$` or `%`."""
+    if not 0x23 <= data[start] <= 0x25:
+        return UNKNOWN
+    stop = command_end(data, start + 1, end)
+    if stop - start > _LONGEST_COMMAND:
+        return UNKNOWN
+    return stop + 1 if stop == end or (data[stop] == _CR and stop - start >= 3) else UNKNOWN
+
+
+def other_line_end(data: bytearray, start: int, end: int) -> int:
+    """An ASCII reply, or a command in another maker's dialect."""
+    if data[start] not in (0x21, 0x3E, 0x3F, 0x40, 0x7E):  # ! > ? @ ~
+        return UNKNOWN
+    stop = command_end(data, start + 1, end)
+    while stop < end and 0x20 <= data[stop] < 0x7F:
+        stop = command_end(data, stop + 1, end)
+    if stop - start > _LONGEST_TEXT:
+        return UNKNOWN
+    return stop + 1 if stop == end or data[stop] == _CR else UNKNOWN
+
+
+def _apply(rule: "tuple[int, int]", data: bytearray, start: int, end: int) -> int:
+    length, count_at = rule
+    if count_at and start + count_at < end:
+        length += data[start + count_at]
+    return start + length

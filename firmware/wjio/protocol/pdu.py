@@ -1,0 +1,156 @@
+"""Modbus requests to replies, for the serial line and TCP alike."""
+
+from wjio import __version__
+from wjio.compat import const
+from wjio.kernels import copy
+from wjio.module.change import Change
+from wjio.module.refusal import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, RefusedError
+from wjio.protocol.address_space import AddressSpace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from wjio.interfaces import Bytes, WritableBytes
+    from wjio.module.io_module import IoModule
+
+    Handler = Callable[[Bytes, int, WritableBytes], int]
+
+LONGEST_PDU = const(253)
+_DEVICE_IDENTIFICATION = const(14)
+_BASIC_AND_SINGLE_OBJECTS = const(0x81)
+
+
+class PduServer:
+    """A handler takes (request, its length, reply). It fills the reply in from the second byte and
+    returns the reply's length, or minus an exception code. Reads allocate nothing.
+    """
+
+    def __init__(self, module: "IoModule") -> None:
+        model = module.model
+        self._module = module
+        self._registers = AddressSpace(module, model.registers)
+        self._coils = AddressSpace(module, model.coils)
+        self._identity = (b"wjio", model.part.encode(), __version__.encode())
+        self.handlers: dict[int, Handler] = {
+            3: self._read_registers,
+            4: self._read_registers,
+            6: self._write_register,
+            16: self._write_registers,
+            23: self._write_then_read,
+            43: self._identify,
+        }
+        if model.coils:
+            self.handlers[1] = self.handlers[2] = self._read_bits
+            self.handlers[5] = self._write_coil
+            self.handlers[15] = self._write_coils
+
+    def answer(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        """Answer request[:length] in `reply`, which holds LONGEST_PDU. Return the length."""
+        reply[0] = request[0]
+        handler = self.handlers.get(request[0])
+        try:
+            length = handler(request, length, reply) if handler else -ILLEGAL_FUNCTION
+        except RefusedError as refusal:
+            length = -refusal.args[0]
+        if length >= 0:
+            return length
+        self._module.health.refusals = self._module.health.refusals + 1 & 0xFFFF
+        reply[0] |= 0x80
+        reply[1] = -length
+        return 2
+
+    def _read_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length != 5 or request[3] or not 1 <= request[4] <= 125:
+            return -ILLEGAL_VALUE
+        address = request[1] << 8 | request[2]
+        reply[1] = 2 * request[4]
+        return -self._registers.read_registers(address, address + request[4], reply) or 2 + reply[1]
+
+    def _read_bits(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length != 5 or not 1 <= _word(request, 3) <= 2000:
+            return -ILLEGAL_VALUE
+        address, count = _word(request, 1), _word(request, 3)
+        reply[1] = count + 7 >> 3
+        return -self._coils.read_bits(address, address + count, reply) or 2 + reply[1]
+
+    def _write_coil(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length != 5 or _word(request, 3) not in (0x0000, 0xFF00):
+            return -ILLEGAL_VALUE
+        return self._write(self._coils, request, (request[3] & 1,), reply)
+
+    def _write_register(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length != 5:
+            return -ILLEGAL_VALUE
+        return self._write(self._registers, request, (_word(request, 3),), reply)
+
+    def _write_coils(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        count = _word(request, 3) if length > 6 else 0
+        if not 1 <= count <= 1968 or not request[5] == length - 6 == count + 7 >> 3:
+            return -ILLEGAL_VALUE
+        values = bytes(request[6 + (bit >> 3)] >> (bit & 7) & 1 for bit in range(count))
+        return self._write(self._coils, request, values, reply)
+
+    def _write_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        return self._write(self._registers, request, _words(request, 3, length, 123), reply)
+
+    def _write_then_read(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        values = _words(request, 7, length, 121)
+        address, count = _word(request, 1), _word(request, 3)
+        if not 1 <= count <= 125:
+            return -ILLEGAL_VALUE
+        # A read that is going to fail must not follow a write that went through.
+        code = self._registers.read_registers(address, address + count, reply)
+        if code:
+            return -code
+        self._apply(self._registers, _word(request, 5), values)
+        return self._read_registers(request, 5, reply)
+
+    def _identify(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length > 1 and request[1] != _DEVICE_IDENTIFICATION:
+            return -ILLEGAL_FUNCTION
+        if length != 4 or not 1 <= request[2] <= 4:
+            return -ILLEGAL_VALUE
+        first, end = request[3], len(self._identity)
+        if request[2] == 4:  # one object, not a stream of them
+            if first >= end:
+                return -ILLEGAL_ADDRESS
+            end = first + 1
+        elif first >= end:
+            first = 0
+        copy(reply, 1, request, 1, 3)
+        reply[3] = _BASIC_AND_SINGLE_OBJECTS
+        reply[4] = reply[5] = 0  # no more follows
+        reply[6] = end - first
+        length = 7
+        for number in range(first, end):
+            text = self._identity[number]
+            reply[length] = number
+            reply[length + 1] = len(text)
+            copy(reply, length + 2, text, 0, len(text))
+            length += 2 + len(text)
+        return length
+
+    def _write(
+        self, space: AddressSpace, request: "Bytes", values: "Sequence[int]", reply: "WritableBytes"
+    ) -> int:
+        self._apply(space, _word(request, 1), values)
+        copy(reply, 1, request, 1, 5)
+        return 5
+
+    def _apply(self, space: AddressSpace, address: int, values: "Sequence[int]") -> None:
+        change = Change(self._module)
+        space.stage(change, address, values)
+        self._module.apply(change)
+
+
+def _word(data: "Bytes", at: int) -> int:
+    return data[at] << 8 | data[at + 1]
+
+
+def _words(request: "Bytes", at: int, length: int, most: int) -> "list[int]":
+    """Return the registers that follow the quantity and the byte count at `at`."""
+    count = _word(request, at) if length > at + 3 else 0
+    if not 1 <= count <= most or not request[at + 2] == length - at - 3 == 2 * count:
+        raise RefusedError(ILLEGAL_VALUE)
+    return [_word(request, index) for index in range(at + 3, length, 2)]

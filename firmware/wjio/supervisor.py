@@ -1,0 +1,117 @@
+"""Starts the module, and leaves its outputs safe however it stops."""
+
+import gc
+import io
+import sys
+
+from wjio.app import App
+from wjio.compat import const
+from wjio.module import health
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wjio.interfaces import Clock, Config, Files, Machine, Service
+
+CRASH_FILE = "crash.txt"
+_CAUSE_FILE = "restart"  # an RP2 reports every reset but power-on as the watchdog's
+_CRASH_PAUSE_MS = const(2000)  # time to press Ctrl-C, and a brake on a crash that repeats
+
+
+class Supervisor:
+    def __init__(
+        self, config: "Config", machine: "Machine", clock: "Clock", files: "Files"
+    ) -> None:
+        self.app: App | None = None
+        self.service: Service | None = None
+        self._config = config
+        self._machine = machine
+        self._clock = clock
+        self._files = files
+
+    def run(self) -> None:
+        """Serve until a restart, which does not return, or until Ctrl-C."""
+        try:
+            self.start().run()
+        except KeyboardInterrupt:
+            if self.app:
+                self.app.watchdog.stand_down()
+            self._make_safe()
+            raise
+        except Exception as error:  # noqa: BLE001 - the last line of defence
+            self.recover(error)
+        self.restart()
+
+    def start(self) -> "Service":
+        self.app = app = App(
+            self._config, self._machine, self._clock, self._files, self._reset_cause()
+        )
+        self._forget_cause()
+        start = __import__(app.module.model.service, None, None, ("start",)).start
+        if sys.implementation.name == "micropython":
+            gc.collect()  # so that start-up garbage does not make a write pay for a collection
+        app.settle()
+        service: Service = start(app)
+        self.service = service
+        app.watchdog.arm()
+        return service
+
+    def restart(self) -> None:
+        self._make_safe()
+        self._reset(health.REQUESTED)
+
+    def recover(self, error: BaseException) -> None:
+        """Record an unexpected exception and restart."""
+        self._make_safe()
+        try:
+            report = _describe(error)
+            print(report)
+            if self._files.read(CRASH_FILE) != report.encode():
+                self._files.replace(CRASH_FILE, report.encode())
+        except (OSError, MemoryError):
+            pass  # The restart matters more than its record.
+        if self.app:
+            self.app.watchdog.stand_down()
+        self._clock.sleep_ms(_CRASH_PAUSE_MS)
+        self._reset(health.CRASH)
+
+    def _make_safe(self) -> None:
+        try:
+            if self.service:
+                self.service.close()
+        except Exception:  # noqa: BLE001 - the outputs must be reached, whatever broke
+            pass
+        if self.app:
+            self.app.module.restore_power_on_outputs(at_once=True)
+
+    def _reset(self, cause: int) -> None:
+        try:
+            self._files.replace(_CAUSE_FILE, bytes((0x30 + cause,)))
+        except OSError:
+            pass
+        self._machine.reset()
+
+    def _reset_cause(self) -> int:
+        cause = self._machine.reset_cause()
+        if cause == self._machine.PWRON_RESET:
+            return health.POWER_ON
+        try:
+            noted = self._files.read(_CAUSE_FILE)
+        except OSError:
+            noted = None
+        if noted:
+            return noted[0] & 0x0F
+        return health.WATCHDOG if cause == self._machine.WDT_RESET else health.OTHER
+
+    def _forget_cause(self) -> None:
+        try:
+            self._files.remove(_CAUSE_FILE)
+        except OSError:
+            pass
+
+
+def _describe(error: BaseException) -> str:
+    if not hasattr(sys, "print_exception"):  # CPython
+        return repr(error)
+    text = io.StringIO()
+    sys.print_exception(error, text)
+    return str(text.getvalue())

@@ -1,0 +1,1 @@
+"""Rows that several models' tables share: settings, registers and commands, by subject."""

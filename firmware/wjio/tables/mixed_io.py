@@ -1,0 +1,145 @@
+"""Eight inputs, four digital inputs, some digital outputs and one 0 to 4.8 V output."""
+
+from wjio.compat import const
+from wjio.module.change import Change
+from wjio.module.ranges import LIVE_ZERO_PPM
+from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
+from wjio.module.settings import Setting, per_channel
+from wjio.protocol.fields import Live, Stored, StoredForAll, with_bit
+from wjio.tables.inputs import Readings, channel_mask, input_fields, put_all_inputs, put_input
+from wjio.tables.own_block import StoredLong
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wjio.module.io_module import IoModule
+    from wjio.module.ranges import SignalRange
+    from wjio.protocol.ascii import Exchange
+    from wjio.protocol.fields import Field
+
+AI_COUNT = const(8)
+DI_COUNT = const(4)
+AO_FULL_MV = const(4800)
+_COMMA = const(0x2C)
+
+
+class StoredBits(Stored):
+    """One setting, with a bit of it at each address."""
+
+    def __init__(self, address: int, setting: Setting, count: int) -> None:
+        super().__init__(address, (setting,))
+        self.end = address + count
+
+    def read(self, module: "IoModule", index: int) -> int:
+        return super().read(module, 0) >> index & 1
+
+    def stage(self, change: Change, index: int, value: int) -> None:
+        change.settings[self.name] = with_bit(change.setting(self.name), index, value)
+
+
+def digital_fields(do_count: int) -> "list[Field]":
+    """Return the coils, which are registers too."""
+    power_on = Setting("do_power_on", 0, 0, (1 << do_count) - 1)
+    return [
+        Live(30, "di", DI_COUNT, lambda module, index: module.di.state() >> index & 1),
+        Live(40, "do", do_count, lambda module, index: module.do >> index & 1, _stage_do),
+        StoredBits(40 + do_count, power_on, do_count),
+    ]
+
+
+def other_fields(signal_range: "SignalRange") -> "list[Field]":
+    scales = per_channel("ai%d_scale", AI_COUNT, 10000, 1, 0x7FFF)
+    loop_scales = per_channel("ai%d_loop_scale", AI_COUNT, 10000, 1, 0x7FFF)
+    return input_fields(AI_COUNT) + [
+        Readings(0, "ai", AI_COUNT),
+        Readings(20, "ai_loop", AI_COUNT, LIVE_ZERO_PPM),
+        Live(
+            50, "ao", 1, lambda module, _: module.ao[0].value if module.ao[0].dac else 0, stage_ao
+        ),
+        Stored(51, (Setting("ao_power_on_mv", 0, 0, AO_FULL_MV),)),
+        Readings(60, "ai_scaled", AI_COUNT, scales=scales),
+        Readings(80, "ai_loop_scaled", AI_COUNT, LIVE_ZERO_PPM, scales=loop_scales),
+        StoredForAll(159, scales, "all_scales"),
+        Stored(160, scales, "ai_scale"),
+        StoredForAll(179, loop_scales, "all_loop_scales"),
+        Stored(180, loop_scales, "ai_loop_scale"),
+        Live(
+            1040,
+            "di_pulses",
+            2 * DI_COUNT,
+            lambda module, n: module.di.pulse_words[n],
+            _stage_pulses,
+        ),
+        Stored(1105, (Setting("di_debounce_ms", 0, 0, 10000),)),
+        Stored(1106, (Setting("di_count_mask", 0, 0, (1 << DI_COUNT) - 1),)),
+        Stored(1112, (Setting("display_digits", signal_range.digits, 1, 5),)),
+        StoredLong(1113, Setting("display_full_scale", signal_range.counts, 0, 99999)),
+    ]
+
+
+def read_all(exchange: "Exchange") -> None:
+    module = exchange.module
+    if put_all_inputs(exchange):
+        _put_field(exchange, module.di.state(), DI_COUNT, 2)
+        _put_field(exchange, module.do, module.model.do_count, 2)
+        _put_field(exchange, module.settings.values["do_power_on"], module.model.do_count, 2)
+        if module.ao[0].dac:
+            _put_field(exchange, module.ao[0].value, 4, 10)
+        else:
+            exchange.put(b",    ")
+        _put_field(exchange, module.settings.values["ao_power_on_mv"], 4, 10)
+
+
+def read_one(exchange: "Exchange") -> None:
+    module, channel = exchange.module, exchange.take(1)
+    if channel == 8:
+        _put_field(exchange, module.di.state(), DI_COUNT, 2, lead=0x3E)
+    elif channel == 9:
+        _put_field(exchange, module.do, module.model.do_count, 2, lead=0x3E)
+    elif channel == 10 and module.ao[0].dac:
+        _put_field(exchange, module.ao[0].value, 4, 10, lead=0x3E)
+    else:
+        put_input(exchange, channel)
+
+
+def set_display(exchange: "Exchange", **settings: int) -> None:
+    """DNNNNN and the channel mask, in four digits or, as the manuals' examples have it, three."""
+    exchange.module.set(
+        display_digits=exchange.take(1, 10),
+        display_full_scale=exchange.take(5, 10),
+        channel_mask=exchange.take(exchange.left()),
+        **settings,
+    )
+    exchange.accept()
+
+
+def read_display(exchange: "Exchange") -> None:
+    values = exchange.module.settings.values
+    exchange.accept()
+    exchange.put_digits(values["data_format"], 1, 10)
+    exchange.put_digits(values["display_digits"], 1, 10)
+    exchange.put_digits(values["display_full_scale"], 5, 10)
+    exchange.put_digits(channel_mask(exchange.module), 4, 16)
+
+
+def _put_field(
+    exchange: "Exchange", value: int, digits: int, base: int, lead: int = _COMMA
+) -> None:
+    exchange.put_byte(lead)
+    exchange.put_digits(value, digits, base)
+
+
+def _stage_do(change: Change, index: int, value: int) -> None:
+    change.do = with_bit(change.module.do if change.do is None else change.do, index, value)
+
+
+def stage_ao(change: Change, index: int, value_mv: int) -> None:
+    if not 0 <= value_mv <= AO_FULL_MV:
+        raise RefusedError(ILLEGAL_VALUE)
+    change.ao[index] = value_mv
+
+
+def _stage_pulses(change: Change, index: int, value: int) -> None:
+    def preset() -> None:
+        change.module.di.pulse_words[index] = value
+
+    change.then.append(preset)
