@@ -1,0 +1,142 @@
+"""The keys of a board file. docs/boards.md explains them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+FORMAT = 1
+AI_KEYS = tuple(f"ai{channel}" for channel in range(8))
+AO_KEYS = ("ao0", "ao1")
+
+
+def _word(value: Any) -> Any:
+    """Fold a word's case. TOML has no null, so "none" stands for it."""
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    return None if word == "none" else word
+
+
+Word = BeforeValidator(_word)
+Pin = Annotated[int, Field(ge=0)]
+OptionalPin = Annotated[Pin | None, Word]
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+OptionalOhms = Annotated[Positive | None, Word]
+AdcAddress = Annotated[int, Field(ge=0x48, le=0x4B)]
+DacAddress = Annotated[int, Field(ge=0x60, le=0x67)]
+AdcInput = Literal["a0", "a1", "a2", "a3", "a0-a1", "a0-a3", "a1-a3", "a2-a3"]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class Rs485(Table):
+    uart: int
+    tx: Pin
+    rx: Pin
+    de: OptionalPin = None  # none for a transceiver that finds its own direction
+
+
+class I2c(Table):
+    bus: Literal[0, 1]
+    sda: Pin
+    scl: Pin
+    hz: int = Field(default=400_000, ge=100_000, le=400_000)
+
+
+class DigitalOutputs(Table):
+    pins: list[OptionalPin] = Field(default=[], max_length=4)
+    active_low: bool = False
+
+
+class DigitalInputs(DigitalOutputs):
+    pull: Annotated[Literal["up", "down"] | None, Word] = "down"
+
+
+class InputFrontEnd(Table):
+    """A shunt or the terminals, then a resistor network, then an amplifier."""
+
+    full_scale: Positive = 0  # in mA or V
+    shunt_ohms: OptionalOhms = None
+    series_ohms: OptionalOhms = None
+    ground_ohms: OptionalOhms = None
+    reference_ohms: OptionalOhms = None
+    reference_volts: Positive = 2.048
+    gain: Positive = 1
+    adc_range_volts: Positive = 2.048
+
+
+class OutputFrontEnd(Table):
+    """The terminals show `units_per_volt` times the DAC's voltage, plus `offset_units`."""
+
+    full_scale: Positive = 0  # in mA or V
+    supply_volts: float = Field(default=5.0, ge=2.7, le=5.5)
+    units_per_volt: Positive = 1
+    offset_units: float = Field(default=0, ge=-1e6, le=1e6)
+
+
+class AnalogInputs(InputFrontEnd):
+    adcs: list[AdcAddress] = Field(default=[], max_length=4)
+    wiring: Annotated[Literal["single_ended", "differential"], Word] = "single_ended"
+    averaging: bool = True
+
+
+class AnalogOutputs(OutputFrontEnd):
+    dacs: list[DacAddress] = Field(default=[], max_length=2)
+
+
+class InputChannel(InputFrontEnd):
+    adc: Annotated[AdcAddress | None, Word] = None
+    input: Annotated[AdcInput | None, Word] = None
+
+
+class OutputChannel(OutputFrontEnd):
+    dac: Annotated[DacAddress | None, Word] = None
+
+
+class Network(Table):
+    kind: Annotated[Literal["wiznet5k", "wifi", "lan"], Word]
+    max_connections: int = Field(ge=2, le=16)
+    # A LAN8720's wiring.
+    mdc: OptionalPin = None
+    mdio: OptionalPin = None
+    power: OptionalPin = None
+    clock: OptionalPin = None
+    clock_is_output: bool = False
+    phy_address: int = Field(default=0, ge=0, le=31)
+
+
+class Flash(Table):
+    """Where the stock runtime keeps its file system, for `wjio image`."""
+
+    runtime: str  # its name at micropython.org/download
+    file_system_start: int = Field(ge=0, multiple_of=4096)
+    file_system_blocks: int = Field(ge=16, le=4096)
+
+
+class Board(Table):
+    name: str  # the file's, unless it gives one
+    format: int = Field(default=FORMAT, ge=1)
+    description: str = ""
+    chip: Annotated[Literal["rp2040", "rp2350", "esp32"], Word]
+    init_pin: OptionalPin = None
+    reserved_pins: list[Pin] = []  # the board itself uses these
+    rs485: Annotated[Rs485 | None, Word] = None
+    i2c: I2c
+    di: DigitalInputs = DigitalInputs()
+    do: DigitalOutputs = DigitalOutputs()
+    ai: AnalogInputs = AnalogInputs()
+    ao: AnalogOutputs = AnalogOutputs()
+    ai0: InputChannel = InputChannel()
+    ai1: InputChannel = InputChannel()
+    ai2: InputChannel = InputChannel()
+    ai3: InputChannel = InputChannel()
+    ai4: InputChannel = InputChannel()
+    ai5: InputChannel = InputChannel()
+    ai6: InputChannel = InputChannel()
+    ai7: InputChannel = InputChannel()
+    ao0: OutputChannel = OutputChannel()
+    ao1: OutputChannel = OutputChannel()
+    network: Annotated[Network | None, Word] = None
+    flash: Flash | None = None
