@@ -1,0 +1,43 @@
+import pytest
+
+from support.master import Master
+from support.parts import describe
+from support.runtimes import CPython, MicroPython, micropython_command
+
+
+@pytest.fixture(scope="module")
+def micropython():
+    if not micropython_command():
+        pytest.skip("MicroPython's Unix port is not on PATH")
+    interpreter = MicroPython()
+    yield interpreter
+    interpreter.close()
+
+
+@pytest.fixture(params=["cpython", "micropython"])
+def interpreter(request):
+    return CPython() if request.param == "cpython" else request.getfixturevalue("micropython")
+
+
+@pytest.fixture
+def prepare(interpreter):
+    """Return a maker of benches that are not powered yet: prepare("WJ30-A4", "rate=9", ai0=4)."""
+
+    def make(part, *settings, board="pico", start_us=0, **inputs):
+        bench = interpreter.load("support.bench").Bench(*describe(part, settings, board), start_us)
+        bench.set(**inputs)
+        return bench
+
+    return make
+
+
+@pytest.fixture
+def start(prepare):
+    """Like `prepare`, but powered, and as (bench, master)."""
+
+    def make(*args, **kwargs):
+        bench = prepare(*args, **kwargs)
+        bench.power_cycle()
+        return bench, Master(bench.ask)
+
+    return make

@@ -1,0 +1,1 @@
+"""Shared by the tests. `bench` and `remote_end` also run on MicroPython."""
