@@ -8,7 +8,6 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 INSTALLED := .venv/.installed
 STUBS := .venv/stubs
-PEER := .venv/peer
 
 .DEFAULT_GOAL := help
 .PHONY: help run test test-pico bench lint flash
@@ -25,7 +24,7 @@ test: $(INSTALLED) ## Run the tests; those on the emulated Pico skip without WJI
 test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico
 	$(BIN)/python -m pytest -n auto host_tests/pico
 
-bench: $(PEER)/.installed ## Measure wjio beside micropython-modbus
+bench: $(INSTALLED) ## Measure wjio beside micropython-modbus
 	$(BIN)/python -m wjio_tools.benchmarks $(ARGS)
 
 lint: $(STUBS)/.installed ## Check style, format and types
@@ -46,9 +45,4 @@ $(INSTALLED): pyproject.toml
 $(STUBS)/.installed: $(INSTALLED)
 	$(PIP) --upgrade --target $(STUBS) \
 		micropython-rp2-stubs==1.28.0.post4 micropython-stdlib-stubs==1.28.0.post6
-	@touch $@
-
-# The peer is GPL. Only the benchmark sees it, and nothing of it is shipped.
-$(PEER)/.installed: $(INSTALLED)
-	$(PIP) --upgrade --no-deps --target $(PEER) micropython-modbus==2.3.7
 	@touch $@

@@ -12,7 +12,9 @@ from wjio_tools.errors import UserError
 
 # Name -> "module:function" under wjio_tools, in the order of --help. Only the module of the
 # command that runs is imported, so no command waits for another's libraries.
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "build": "deploy.build_command:build",
+}
 
 _FAILURE_STATUS = 1
 _USAGE_STATUS = 2

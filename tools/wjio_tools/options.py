@@ -1,0 +1,18 @@
+"""Arguments and options that several commands take."""
+
+from typing import Annotated
+
+import typer
+
+ModuleArgument = Annotated[
+    str, typer.Argument(metavar="MODULE", help="A part number: WJ30-A4, or WJ30-A4@5 at address 5.")
+]
+BoardOption = Annotated[
+    str, typer.Option("--board", metavar="BOARD", help="A shipped board's name, or a board file.")
+]
+SettingOptions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--setting", metavar="NAME=VALUE", help="A first-boot value. Stored settings win."
+    ),
+]
