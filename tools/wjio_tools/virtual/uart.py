@@ -1,5 +1,7 @@
 """A UART on a half-duplex line, where bytes take time."""
 
+import random
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wjio_tools.virtual.clock import Clock
@@ -13,6 +15,8 @@ class UART:
     def __init__(self, clock: "Clock") -> None:
         self.echoes = False  # whether the transceiver returns what is sent
         self.is_instant = False  # whether sending takes no time
+        self.noise = 0.0  # the share of bytes, either way, in which a bit flips
+        self.framing = ""  # such as "9600 8N1", as it was last opened
         self.sent_from_us = self.sent_until_us = 0  # of the latest write
         self.line_free_us = 0  # when the last byte on its way in will have come
         self._clock = clock
@@ -23,6 +27,7 @@ class UART:
     def open(self, baudrate: int, parity: "int | None", stop: int, rxbuf: int) -> None:
         self._catch_up()
         self.baudrate, self.parity, self.stop = baudrate, parity, stop
+        self.framing = "%d 8%s%d" % (baudrate, "N" if parity is None else "EO"[parity], stop)
         self._capacity = rxbuf
 
     def close(self) -> None:
@@ -49,7 +54,7 @@ class UART:
         self.sent_from_us = max(self._clock.now_us(), self.sent_until_us)
         duration_us = 0 if self.is_instant else round(len(data) * self.character_us())
         self.sent_until_us = self.sent_from_us + duration_us
-        self._written += data
+        self._written += self._damaged(data)
         if self.echoes:
             self._schedule(data, self.sent_from_us)
         return len(data)
@@ -97,4 +102,11 @@ class UART:
             self._accept(bytes((self._coming.pop()[1],)))
 
     def _accept(self, data: bytes) -> None:
-        self._received += data[: max(0, self._capacity - len(self._received))]
+        self._received += self._damaged(data[: max(0, self._capacity - len(self._received))])
+
+    def _damaged(self, data: bytes) -> bytes:
+        if not self.noise:
+            return data
+        return bytes(
+            byte ^ (random.random() < self.noise) << random.getrandbits(3) for byte in data
+        )

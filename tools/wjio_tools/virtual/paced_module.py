@@ -1,0 +1,103 @@
+"""A serial module whose virtual clock follows a clock outside, and skips idle time."""
+
+from wjio_tools.virtual.board import Board
+from wjio_tools.virtual.clock import Clock
+from wjio_tools.virtual.flash import HostFlash, MemoryFlash
+from wjio_tools.virtual.serial_module import PASS_US, SerialModule
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wjio_tools.virtual.signals import Waveform
+
+_FEWEST_PASSES = 4
+_LONGEST_CATCH_UP_US = 100_000
+_LONGEST_STALL_US = 1_000_000  # well below the watchdog's patience
+_LONGEST_PASS_US = 5000  # anything longer is a start-up
+
+
+class PacedModule:
+    """Times are the outside clock's. The module makes one pass in `pass_us` at most, on average."""
+
+    def __init__(self, description: "dict[str, Any]", pass_us: int) -> None:
+        self._clock = Clock()
+        self.board = Board(description["config"], description["circuit"], self._clock)
+        folder = description["folder"]
+        self.module = SerialModule(self.board, HostFlash(folder) if folder else MemoryFlash())
+        self.due_us = 0  # when its next pass is
+        self.uart = self.board.machine.uart
+        self.uart.is_instant = True  # the real port, if there is one, takes that time
+        self._pass_us = pass_us
+        self._lead_us = 0  # of its clock over the one outside
+        self._is_remeasuring = False
+
+    def address(self) -> int:
+        module = self.module.supervisor.app.module
+        return 1 if module.in_init else int(module.settings["address"])
+
+    def power_cycle(self, now_us: int) -> None:
+        self.module.power_cycle()
+        self._call_it(now_us)
+
+    def set_input(self, now_us: int, name: str, waveform: "Waveform") -> None:
+        def signal(at_us: int) -> float:
+            return waveform(max(0, at_us - self._lead_us - now_us) / 1e6)
+
+        self.board.set_input(name, signal)
+
+    def remeasure(self, now_us: int) -> None:
+        """Close and reopen the channels, so that no reading from before now is given out.
+
+        Running a whole scan ahead instead would take seconds off `safe_timeout_ms`.
+        """
+        if self.module.service:
+            module = self.module.supervisor.app.module
+            for mask in (0, module.ai.open):
+                module.ai.select(mask)
+                for listener in module.listeners:
+                    listener(True)
+            self._is_remeasuring = True
+            self.due_us = now_us
+
+    def hear(self, now_us: int, data: bytes) -> None:
+        """Take bytes from the line. `run_to(now_us)` must come before, and again after."""
+        if self._is_remeasuring and self.module.service:
+            self._is_remeasuring = False
+            self.module.supervisor.app.settle()
+            self._call_it(now_us)
+        self.uart.inject_data(data)
+        self.due_us = now_us
+
+    def run_to(self, now_us: int) -> None:
+        """Make the passes that are due. If they are too many, the processor stalls for the rest."""
+        behind_us = now_us + self._lead_us - self._clock.now_us()
+        if behind_us > _LONGEST_STALL_US:  # the process was suspended: that time does not count
+            self._call_it(now_us)
+        passes = _FEWEST_PASSES + min(max(behind_us, 0), _LONGEST_CATCH_UP_US) // self._pass_us
+        while self.due_us <= now_us and passes:
+            passes -= 1
+            self._sleep_to(self.due_us if passes else now_us)
+            self._make_pass(now_us)
+        self._sleep_to(now_us)
+
+    def _make_pass(self, now_us: int) -> None:
+        module, sent_us = self.module, self.uart.sent_from_us
+        module.make_pass()
+        if self.uart.sent_from_us != sent_us:
+            module.make_pass()  # It is deaf until it has let go of the line,
+        if module.service is None:
+            module.make_pass()  # and from a reset until its start.
+        at_us = self._clock.now_us() - self._lead_us
+        if at_us > now_us + _LONGEST_PASS_US:
+            self._call_it(now_us)
+        else:
+            self.due_us = at_us + max(PASS_US, module.idle_us())
+
+    def _sleep_to(self, at_us: int) -> None:
+        self._clock.sleep_us(max(0, at_us + self._lead_us - self._clock.now_us()))
+
+    def _call_it(self, now_us: int) -> None:
+        """Take the module's present time for `now_us`, so that nobody waits for what it spent."""
+        self._lead_us = self._clock.now_us() - now_us
+        self.due_us = now_us
