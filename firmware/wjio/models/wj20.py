@@ -9,6 +9,7 @@ from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import per_channel
 from wjio.protocol.fields import Stored
 from wjio.tables import inputs, serial_line
+from wjio.tables.factory_reset import factory_reset_field
 from wjio.tables.inputs import Readings
 from wjio.tables.own_block import data_format_field
 
@@ -35,6 +36,7 @@ def describe(signal_range: "SignalRange") -> Model:
             Stored(160, scales, "ai_scale"),
             serial_line.protocol_field("modbus"),
             data_format_field(),
+            factory_reset_field(in_manual=False),
         ],
         commands=(
             (b"#aa", inputs.read_inputs),

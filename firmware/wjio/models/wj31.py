@@ -13,6 +13,7 @@ from wjio.protocol.ascii import hex_value
 from wjio.protocol.fields import Live, Stored
 from wjio.tables import serial_line
 from wjio.tables.decimal_text import parse_decimal
+from wjio.tables.factory_reset import factory_reset_field
 from wjio.tables.own_block import data_format_field
 
 TYPE_CHECKING = False
@@ -40,6 +41,7 @@ def describe(signal_range: "SignalRange") -> Model:
             PowerOnCodes(2, power_on, "ao_power_on"),
             serial_line.protocol_field("ascii"),
             data_format_field(),
+            factory_reset_field(in_manual=False),
         ],
         commands=(
             (b"#aaSh*", _set_power_on),

@@ -70,8 +70,7 @@ class IoModule:
         for channel in change.ao:
             self.ao[channel].require()
         if change.factory_reset:
-            self.settings.erase()
-            self.request_restart()
+            self._reset_to_factory()
             return
         if change.points:
             self._calibrate(change.points)
@@ -140,6 +139,16 @@ class IoModule:
             if not self.model.check(values):
                 raise RefusedError(ILLEGAL_VALUE)
         return differences
+
+    def _reset_to_factory(self) -> None:
+        """Calibration stays, unless it is of a newer format, which would block every save."""
+        try:
+            self.calibration.store.set_newer_aside()
+            self.settings.store.set_newer_aside()
+        except OSError:
+            raise RefusedError(DEVICE_FAILURE)
+        self.settings.erase()
+        self.request_restart()
 
     def _calibrate(self, points: "list[tuple[str, int, int]]") -> None:
         self.calibration.save(points)

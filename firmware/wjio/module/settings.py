@@ -50,7 +50,7 @@ class Settings:
         is_new = stored is None and not store.newer_format
         # Names that this release does not know are kept, for the release that wrote them.
         self._stored = stored if stored is not None else first_boot
-        self.values = {setting.name: setting.factory for setting in declared}
+        self.values = self._factory_values()
         for setting in declared:
             if setting.accepts(self._stored.get(setting.name)):
                 self.values[setting.name] = self._stored[setting.name]
@@ -76,13 +76,15 @@ class Settings:
         self.values.update(changes)
 
     def erase(self) -> None:
-        """Store the factory's values, for the next start."""
-        self._write({}, even_over_newer=True)
+        """Put the factory's values into flash, then into force."""
+        self._write({})
+        self.values.update(self._factory_values())
 
-    def _write(self, stored: "dict[str, Any]", even_over_newer: bool = False) -> None:
+    def _factory_values(self) -> "dict[str, Any]":
+        return {setting.name: setting.factory for setting in self.declared}
+
+    def _write(self, stored: "dict[str, Any]") -> None:
         try:
-            if even_over_newer:
-                self.store.set_newer_aside()
             self.store.save(stored)
         except OSError:
             raise RefusedError(DEVICE_FAILURE)

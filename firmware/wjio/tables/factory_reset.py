@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from wjio.protocol.ascii import Exchange
 
 
-def factory_reset_field() -> Trigger:
-    return Trigger(199, "factory_reset", _stage)
+def factory_reset_field(in_manual: bool = True) -> Trigger:
+    """A model whose manual has no such register gets it in our own block."""
+    return Trigger(199 if in_manual else 1198, "factory_reset", _stage)
 
 
 def factory_reset(exchange: "Exchange") -> None:
