@@ -12,7 +12,9 @@ from wjio.module.settings import Setting
 from wjio_tools.errors import UserError, suggest
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,20}|0x[0-9a-f]{1,16}|0b[01]{1,32}", re.IGNORECASE)
-_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]{1,2})?", re.IGNORECASE)
+_DECIMAL = re.compile(
+    r"[+-]?([0-9]{1,50}(\.[0-9]{0,50})?|\.[0-9]{1,50})(e[+-]?[0-9]{1,2})?", re.IGNORECASE
+)
 _SWITCH_WORDS = {"off": 0, "false": 0, "on": 1, "true": 1}
 
 

@@ -16,6 +16,7 @@ _SLOTS = {"single_ended": ("a0", "a1", "a2", "a3"), "differential": ("a0-a1", "a
 _ADC_SIXTEENTHS, _DAC_SIXTEENTHS = 32768 * 16, 4096 * 16
 # Below this share of a converter's range, the firmware's integers could overflow.
 _SMALLEST_SHARE = 1 / 32
+_LARGEST_SHARE = 0.999  # above it, full scale could not be told from a saturated ADC
 
 _FrontEnd = TypeVar("_FrontEnd", bound=Table)
 
@@ -83,7 +84,13 @@ def _input_channel(model: Model, board: Board, key: str, address: int, adc_input
     volts_per_unit, offset_volts = _input_line(front)
     swing_volts = volts_per_unit * front.full_scale
     top_volts = offset_volts + swing_volts
-    if top_volts > front.adc_range_volts or swing_volts < front.adc_range_volts * _SMALLEST_SHARE:
+    if top_volts > front.adc_supply_volts:
+        raise UserError(
+            f"{where}.adc_supply_volts: full scale gives {top_volts:.4g} V, more than the ADC's "
+            f"supply of {front.adc_supply_volts} V; change the resistors or the supply"
+        )
+    top_share, swing_share = (volts / front.adc_range_volts for volts in (top_volts, swing_volts))
+    if top_share > _LARGEST_SHARE or swing_share < _SMALLEST_SHARE:
         raise UserError(
             f"{where}.adc_range_volts: full scale gives {top_volts:.4g} V, which does not suit "
             f"the {front.adc_range_volts} V range; change the range or the resistors"
@@ -149,8 +156,8 @@ def _front_end(
         given = getattr(board, table).model_dump(exclude_unset=True, include=set(kind.model_fields))
         if "full_scale" in given and not range_name.endswith("8"):
             raise UserError(
-                f"{board.name}: {table}.full_scale: {range_name} has its own; "
-                "remove the key, or use range A8 or U8"
+                f"{board.name}: {table}.full_scale is fixed for {range_name}, and free only for "
+                "the user-defined ranges A8 and U8; remove the key"
             )
         values |= given
     return kind.model_validate(values)

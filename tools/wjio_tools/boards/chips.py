@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 _RP2_GPIO = frozenset(range(30))
 _ESP32_GPIO = frozenset({*range(6), *range(12, 20), 21, 22, 23, 25, 26, 27, *range(32, 40)})
@@ -16,31 +17,39 @@ class Chip:
     pins: frozenset[int]
     uarts: tuple[int, ...]
     routes: Callable[[str, int, int], bool]
+    page_bytes: int  # the progsize of the runtime's file system
+    uf2_family: int | None = None
     watchdog_control: int | None = None
     input_only: frozenset[int] = frozenset()  # and without pull resistors
     moving_at_boot: frozenset[int] = frozenset()
+    read_at_boot: frozenset[int] = frozenset()  # the wrong level keeps the chip from starting
     taken: dict[int, str] = field(default_factory=dict)
 
 
 def _rp2_routes(job: str, unit: int, pin: int) -> bool:
+    """The RP2350 has more UART pins than these, but not every runtime from 1.24 on takes them."""
     if job in ("tx", "rx"):
         return pin % 4 == ("tx", "rx").index(job) and (pin + 4) // 8 % 2 == unit
     return pin % 2 == ("sda", "scl").index(job) and pin // 2 % 2 == unit
 
 
+_rp2 = partial(Chip, pins=_RP2_GPIO, uarts=(0, 1), routes=_rp2_routes, page_bytes=256)
+
 CHIPS = {
     chip.name: chip
     for chip in (
-        Chip("rp2040", "armv6m", _RP2_GPIO, (0, 1), _rp2_routes, watchdog_control=0x4005_8000),
-        Chip("rp2350", "armv7m", _RP2_GPIO, (0, 1), _rp2_routes, watchdog_control=0x400D_8000),
+        _rp2("rp2040", "armv6m", uf2_family=0xE48B_FF56, watchdog_control=0x4005_8000),
+        _rp2("rp2350", "armv7m", uf2_family=0xE48B_FF59, watchdog_control=0x400D_8000),
         Chip(
             "esp32",
             "xtensawin",
             _ESP32_GPIO,
             (1, 2),  # UART0 is the REPL
             lambda _job, _unit, _pin: True,
+            page_bytes=32,
             input_only=frozenset(range(34, 40)),
             moving_at_boot=frozenset({0, 5, 14, 15}),
+            read_at_boot=frozenset({0, 12}),
             taken={1: "the REPL", 3: "the REPL"},
         ),
     )

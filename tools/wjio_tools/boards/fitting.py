@@ -44,7 +44,9 @@ def _terminals(table: DigitalOutputs, count: int) -> dict[str, Any]:
 
 def _serial_line(part: Part, board: Board) -> dict[str, Any]:
     if not (line := board.rs485):
-        raise UserError(f"{part.model.name} needs a serial line; add [rs485] to {board.name}")
+        raise UserError(
+            f"{part.model.name} needs a serial line, and {board.name} has no [rs485]; add one"
+        )
     return {"uart": {"id": line.uart, "tx": line.tx, "rx": line.rx, "de": line.de}}
 
 
@@ -55,6 +57,4 @@ def _network(part: Part, board: Board) -> dict[str, Any]:
             f"{part.model.name} needs a network, and {board.name} has none; "
             f"use one of {', '.join(able)}"
         )
-    if network.kind == "lan" and (board.chip != "esp32" or None in (network.mdc, network.mdio)):
-        raise UserError(f'{board.name}: network.kind "lan" needs an esp32, and pins mdc and mdio')
     return {"network": network.model_dump()}

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 FORMAT = 1
 AI_KEYS = tuple(f"ai{channel}" for channel in range(8))
@@ -17,10 +17,17 @@ def _word(value: Any) -> Any:
     return None if word == "none" else word
 
 
+def _distinct(addresses: list[int]) -> list[int]:
+    if len(set(addresses)) < len(addresses):
+        raise ValueError("each chip needs an address of its own")
+    return addresses
+
+
 Word = BeforeValidator(_word)
+Distinct = AfterValidator(_distinct)
 Pin = Annotated[int, Field(ge=0)]
 OptionalPin = Annotated[Pin | None, Word]
-Positive = Annotated[float, Field(gt=0, le=1e9)]
+Positive = Annotated[float, Field(ge=1e-6, le=1e9)]
 OptionalOhms = Annotated[Positive | None, Word]
 AdcAddress = Annotated[int, Field(ge=0x48, le=0x4B)]
 DacAddress = Annotated[int, Field(ge=0x60, le=0x67)]
@@ -51,7 +58,7 @@ class DigitalOutputs(Table):
 
 
 class DigitalInputs(DigitalOutputs):
-    pull: Annotated[Literal["up", "down"] | None, Word] = "down"
+    pull: Annotated[Literal["up", "down", "none"] | None, Word] = "down"
 
 
 class InputFrontEnd(Table):
@@ -65,6 +72,7 @@ class InputFrontEnd(Table):
     reference_volts: Positive = 2.048
     gain: Positive = 1
     adc_range_volts: Positive = 2.048
+    adc_supply_volts: float = Field(default=3.3, ge=2.0, le=5.5)
 
 
 class OutputFrontEnd(Table):
@@ -77,13 +85,13 @@ class OutputFrontEnd(Table):
 
 
 class AnalogInputs(InputFrontEnd):
-    adcs: list[AdcAddress] = Field(default=[], max_length=4)
+    adcs: Annotated[list[AdcAddress], Distinct] = Field(default=[], max_length=4)
     wiring: Annotated[Literal["single_ended", "differential"], Word] = "single_ended"
     averaging: bool = True
 
 
 class AnalogOutputs(OutputFrontEnd):
-    dacs: list[DacAddress] = Field(default=[], max_length=2)
+    dacs: Annotated[list[DacAddress], Distinct] = Field(default=[], max_length=2)
 
 
 class InputChannel(InputFrontEnd):
@@ -111,12 +119,12 @@ class Flash(Table):
     """Where the stock runtime keeps its file system, for `wjio image`."""
 
     runtime: str  # its name at micropython.org/download
-    file_system_start: int = Field(ge=0, multiple_of=4096)
-    file_system_blocks: int = Field(ge=16, le=4096)
+    file_system_start: int = Field(ge=0, le=0x1100_0000, multiple_of=4096)
+    file_system_blocks: int = Field(ge=16, le=4096)  # of 4096 bytes
 
 
 class Board(Table):
-    name: str  # the file's, unless it gives one
+    name: str  # as messages call it; not a key of the file
     format: int = Field(default=FORMAT, ge=1)
     description: str = ""
     chip: Annotated[Literal["rp2040", "rp2350", "esp32"], Word]
@@ -139,4 +147,4 @@ class Board(Table):
     ao0: OutputChannel = OutputChannel()
     ao1: OutputChannel = OutputChannel()
     network: Annotated[Network | None, Word] = None
-    flash: Flash | None = None
+    flash: Annotated[Flash | None, Word] = None

@@ -1,0 +1,50 @@
+import pytest
+
+from wjio_tools.cli import main
+
+
+@pytest.fixture
+def wjio(capsys):
+    """Return a runner of commands that must succeed. It returns what they print."""
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        printed = capsys.readouterr()
+        assert (status, printed.err) == (0, "")
+        return printed.out
+
+    return run
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Return a runner of commands that must fail with one line. It returns that line."""
+
+    def run(*arguments):
+        assert main([str(each) for each in arguments]) != 0
+        (line,) = capsys.readouterr().err.splitlines()
+        return line
+
+    return run
+
+
+@pytest.fixture
+def board_file(tmp_path):
+    """Return a writer of a board file that holds `text` and extends a shipped board."""
+
+    def write(text, base="pico"):
+        path = tmp_path / "my_board.toml"
+        path.write_text(f'extends = "{base}"\n{text}\n', encoding="utf-8")
+        return str(path)
+
+    return write
+
+
+@pytest.fixture
+def files_in():
+    """Return a reader of all files under a folder, in the form of a tree."""
+    return lambda folder: {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
