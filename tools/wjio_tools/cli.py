@@ -13,7 +13,10 @@ from wjio_tools.errors import UserError
 # Name -> "module:function" under wjio_tools, in the order of --help. Only the module of the
 # command that runs is imported, so no command waits for another's libraries.
 COMMANDS: dict[str, str] = {
+    "sim": "sim.command:sim",
     "build": "deploy.build_command:build",
+    "flash": "deploy.flash_command:flash",
+    "image": "deploy.image_command:image",
 }
 
 _FAILURE_STATUS = 1

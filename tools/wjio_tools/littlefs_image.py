@@ -10,15 +10,18 @@ BLOCK_BYTES = 4096
 # MicroPython has read littlefs 2.1 since before v1.24.
 _DISK_VERSION = 0x0002_0001
 _NAME_MAX_BYTES = 255
-_FLASH_PAGE_BYTES = 256
+_RP2_PAGE_BYTES = 256
 
 
-def make_littlefs_image(tree: Path, block_count: int) -> bytes:
-    """Return `block_count` blocks that hold all under `tree`. Unused bytes are 0xFF."""
+def make_littlefs_image(tree: Path, block_count: int, page_bytes: int = _RP2_PAGE_BYTES) -> bytes:
+    """Return `block_count` blocks that hold all under `tree`. Unused bytes are 0xFF.
+
+    `page_bytes` is the `progsize` with which the runtime mounts it.
+    """
     if not tree.is_dir():
         raise ValueError(f"{tree} is not a directory")
     flash = bytearray(b"\xff" * (block_count * BLOCK_BYTES))
-    file_system = _open(flash)
+    file_system = _open(flash, page_bytes)
     try:
         file_system.format()
         file_system.mount()
@@ -39,7 +42,7 @@ def make_littlefs_image(tree: Path, block_count: int) -> bytes:
 
 def read_littlefs_image(image: bytes) -> dict[str, bytes]:
     """Return each file's content by its path, which has no leading slash."""
-    file_system = _open(bytearray(image))
+    file_system = _open(bytearray(image), _RP2_PAGE_BYTES)
     file_system.mount()
     files = {}
     for folder, _, names in file_system.walk("/"):
@@ -50,15 +53,15 @@ def read_littlefs_image(image: bytes) -> dict[str, bytes]:
     return files
 
 
-def _open(flash: bytearray) -> LittleFS:
+def _open(flash: bytearray, page_bytes: int) -> LittleFS:
     return LittleFS(
         context=UserContext(buffer=flash),
         mount=False,
         block_size=BLOCK_BYTES,
         block_count=len(flash) // BLOCK_BYTES,
-        prog_size=_FLASH_PAGE_BYTES,
-        read_size=_FLASH_PAGE_BYTES,
-        cache_size=4 * _FLASH_PAGE_BYTES,  # As on rp2; it decides which files are stored inline.
+        prog_size=page_bytes,
+        read_size=page_bytes,
+        cache_size=4 * page_bytes,  # As in MicroPython; it decides which files are stored inline.
         name_max=_NAME_MAX_BYTES,
         disk_version=_DISK_VERSION,
     )

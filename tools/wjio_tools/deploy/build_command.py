@@ -1,18 +1,16 @@
 """`wjio build`."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wjio_tools.boards import load_board
-from wjio_tools.deploy.tree import make_tree, write_tree
+from wjio_tools.deploy.ownership import MARKS, PACKAGES, is_built
+from wjio_tools.deploy.tree import Tree, make_tree, write_tree
 from wjio_tools.errors import UserError
 from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
 from wjio_tools.part import parse_part
-
-_BUILT_PACKAGES = ("wjio", "microdot")
 
 
 def build(
@@ -24,22 +22,33 @@ def build(
     """Write a board's file system into a folder."""
     part, wiring = parse_part(module), load_board(board)
     tree = make_tree(part, wiring, setting or ())
-    _remove_earlier_build(out, tree.keys())
+    _refuse_foreign_files(out, tree)
+    if (out / "config.json").exists():
+        _remove_earlier_build(out)
     write_tree(tree, out)
     size_kb = sum(map(len, tree.values())) / 1024
     print(f"built {part} for {wiring.name}: {len(tree)} files, {size_kb:.0f} KB, in {out}")
 
 
-def _remove_earlier_build(folder: Path, new_names: Iterable[str]) -> None:
-    """Remove only what a build wrote, and overwrite nothing else."""
-    if not (folder / "wjio/__init__.mpy").exists():
-        for name in new_names:
-            if (folder / name).exists():
-                raise UserError(f"{folder} has a {name} that is not ours; name another --out")
-        return
-    for package in _BUILT_PACKAGES:
+def _refuse_foreign_files(folder: Path, tree: Tree) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise UserError(f"{folder} is a file; name a folder with --out")
+    ours = {
+        name
+        for name, mark in MARKS.items()
+        if (folder / name).is_file() and mark in (folder / name).read_bytes()
+    }
+    # Only config.json shows an earlier build: the firmware's source has a main.py and a wjio too.
+    ours = ours | set(PACKAGES) if "config.json" in ours else set()
+    for name in sorted({path.partition("/")[0] for path in tree} - ours):
+        if (folder / name).exists():
+            raise UserError(f"{folder} has a {name} that no build wrote; name another --out")
+
+
+def _remove_earlier_build(folder: Path) -> None:
+    for package in PACKAGES:
         for path in [*sorted((folder / package).rglob("*"), reverse=True), folder / package]:
-            if path.suffix in (".mpy", ".gz"):
+            if path.is_file() and is_built(path.relative_to(folder).as_posix()):
                 path.unlink()
             elif path.is_dir() and not any(path.iterdir()):
                 path.rmdir()
