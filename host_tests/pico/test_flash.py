@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 
 from wjio_tools.boards import circuit, load_board
 from wjio_tools.deploy.tree import make_tree
@@ -12,6 +13,7 @@ from wjio_tools.virtual.circuit import Circuit
 
 BOARD = load_board("pico")
 LONGEST_BOOT_US = 3_000_000
+WINDOWS_OF_A_CHUNK = 30  # of 128 bytes; no command but a write is that long
 
 
 def tree_of(part):
@@ -22,12 +24,15 @@ def add_chips(pico):
     return Circuit(circuit(parse_part("WJ30-A4"), BOARD), pico.i2c, pico.clock)
 
 
+def command(part, port):
+    return [sys.executable, "-m", "wjio_tools", "flash", part, "--board", "pico", "--port", port]
+
+
 def flash(pico, part):
     """Return what the command printed, once the module is running again."""
     resets = len(pico.reset_times_us)
     with serve_terminal(pico) as port:
-        command = [sys.executable, "-m", "wjio_tools", "flash", part, "--board", "pico"]
-        printed = subprocess.check_output([*command, "--port", port], text=True)
+        printed = subprocess.check_output(command(part, port), text=True)
     pico.run_until(lambda: len(pico.reset_times_us) > resets)
     pico.run_until(pico.mcu.is_watchdog_armed, LONGEST_BOOT_US)
     assert len(pico.reset_times_us) == resets + 1
@@ -61,6 +66,21 @@ def test_over_another_model_with_stale_files(runtime):
     pico.run_until(pico.mcu.is_watchdog_armed, LONGEST_BOOT_US)
     flash(pico, "WJ30-A4")
     assert pico.files() == tree_of("WJ30-A4") | users
+    assert ask(pico, "$01M") == "!01WJ30"
+
+
+def test_after_a_flash_that_was_killed_in_mid_file(runtime):
+    pico = pico_with(runtime, tree_of("WJ20-A4"))
+    add_chips(pico)
+    pico.run_until(pico.mcu.is_watchdog_armed, LONGEST_BOOT_US)
+    with serve_terminal(pico) as port, subprocess.Popen(command("WJ30-A4", port)) as process:
+        # The board grants one window after another only while it takes a long command.
+        while b"\x01" * WINDOWS_OF_A_CHUNK not in pico.console.output and process.poll() is None:
+            time.sleep(0.01)
+        process.kill()
+    assert "main.py" not in pico.files()
+    flash(pico, "WJ30-A4")
+    assert pico.files() == tree_of("WJ30-A4")
     assert ask(pico, "$01M") == "!01WJ30"
 
 
