@@ -10,7 +10,7 @@ from threading import Thread
 import serial
 
 WJIO = (sys.executable, "-m", "wjio_tools")
-PATIENCE_S = 60  # for what must come; only a failing test waits this long
+PATIENCE_S = 30  # for what must come; only a failing test waits this long
 
 
 class Simulator:

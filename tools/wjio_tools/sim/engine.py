@@ -33,8 +33,9 @@ class Engine:
         self._answers = answers
 
     def call(self, method: str, *arguments: Any) -> Any:
+        call = json.dumps([method, arguments], ensure_ascii=False)
         with suppress(OSError):  # If it has ended, the end of its output shows that.
-            self._calls.write(json.dumps([method, arguments], ensure_ascii=False).encode() + b"\n")
+            self._calls.write(f"{len(call)}\n{call}".encode())
             self._calls.flush()
         for line in self._answers:
             printed, mark, answer = line.decode(errors="replace").partition(ANSWER_MARK)
@@ -49,7 +50,7 @@ def start_engine(runtime: Runtime, name: str, module_count: int) -> Iterator[Eng
     """Run the `main` of the module called `name`."""
     script = f"from {name} import main\nmain()"
     if runtime is Runtime.CPYTHON:
-        command = [sys.executable, "-P", "-X", "utf8", "-c", script]
+        command = [sys.executable, "-P", "-u", "-X", "utf8", "-c", script]
     else:
         heap = f"heapsize={_HEAP_KB + _HEAP_KB_PER_MODULE * module_count}K"
         command = [_micropython(), "-X", heap, "-c", _import_packages() + script]

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -19,6 +18,7 @@ _TIME_NAMES = ("time", "time_s", "seconds", "timestamp")
 _INPUT_NAME = re.compile(r"([0-9]+:)?([ad]i[0-9]+|init)")
 _UNIT = re.compile(r"[(\[](s|ma|v)[)\]]$")
 _STOPWATCH = re.compile(r"([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)")
+_SERIAL_DATE = re.compile(r"[45][0-9]{4}([.,][0-9]+)?")  # 2009 to 2064
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(e[+-]?[0-9]+)?", re.IGNORECASE)
 
 
@@ -32,23 +32,20 @@ def read_replay(path: Path) -> Replay:
     lines = read_text(path).split("\n")
     header_at, delimiter = _find_header(path, lines)
     table = _Table()
-    reader = csv.reader(_ended(lines[header_at:]), delimiter=delimiter, skipinitialspace=True)
+    ended = (line.rstrip(" ") + "\n" for line in lines[header_at:])
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = header_at + 1
     try:
         for row in reader:
             table.add([cell.strip() for cell in row])
             number = header_at + reader.line_num + 1
     except csv.Error as error:
-        raise UserError(f"{path}, line {number}: a cell does not end; close its quote") from error
+        raise UserError(f"{path}, line {number}: a quote is out of place; remove it") from error
     except UserError as error:
         raise UserError(f"{path}, line {number}: {error}") from error
     if not (replay := table.finish()).signals:
         raise UserError(f"{path}, line {header_at + 1}: no values follow the header; add rows")
     return replay
-
-
-def _ended(lines: list[str]) -> Iterator[str]:
-    return (line + "\n" for line in lines)
 
 
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str]:
@@ -83,7 +80,7 @@ class _Table:
     def add(self, row: list[str]) -> None:
         if not self._names:
             self._take_header(row)
-        elif any(row) and not row[0].startswith("#") and not self._is_header(row):
+        elif any(row) and not row[0].startswith("# ") and not self._is_header(row):
             self._take_row(row)
 
     def finish(self) -> Replay:
@@ -145,6 +142,11 @@ class _Table:
         if not (time := _parse_time(self._with_point(cell))):
             raise UserError(
                 f"time cannot be {cell[:40]!r}; use seconds, 0:01:30 or 2030-12-31T23:59:00"
+            )
+        if not self._time_kind and _SERIAL_DATE.fullmatch(cell):
+            raise UserError(
+                f"time {cell!r} may be a spreadsheet's count of days; "
+                "format it as 2030-12-31T23:59:00, or count seconds from 0"
             )
         self._time_kind = self._time_kind or time[0]
         if time[0] != self._time_kind:

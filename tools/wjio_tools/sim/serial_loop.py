@@ -19,7 +19,7 @@ class SerialLoop:
         self._orders = orders
         self._console = Console()
         self._start_ns = time.perf_counter_ns()
-        self._checked_framings: list[str] | None = None
+        self._checked: tuple[list[str], str] | None = None
 
     def run(self) -> None:
         due_us = 0
@@ -46,12 +46,12 @@ class SerialLoop:
         if sent_hex:
             self._line.write(bytes.fromhex(sent_hex))
         self._line.follow(framing)
-        if framings and framings != self._checked_framings:
+        if framings and (framings, framing) != self._checked:
+            self._checked = (framings, framing)
             self._explain_silence(framings)
         return int(due_us)
 
     def _explain_silence(self, framings: list[str]) -> None:
-        self._checked_framings = framings
         in_use = dict.fromkeys(self._engine.call("framings"))
         if in_use.keys().isdisjoint(framings):
             note(f"no module hears the client at {framings[0]}; set it to {' or '.join(in_use)}")

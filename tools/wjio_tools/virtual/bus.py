@@ -5,9 +5,9 @@ It has no clock and does no I/O. Each call says what time it is, and takes and r
 
 from binascii import hexlify, unhexlify
 
-from wjio_tools.virtual import remote
 from wjio_tools.virtual.faults import set_fault
 from wjio_tools.virtual.paced_module import PacedModule
+from wjio_tools.virtual.remote import answer_call
 from wjio_tools.virtual.signals import make_waveform
 
 TYPE_CHECKING = False
@@ -74,7 +74,7 @@ class Bus:
             if heard and (framings is None or module.uart.framing in framings):
                 module.hear(now_us, heard)
                 module.run_to(now_us)
-            replies += module.uart.get_written_data()
+            replies += module.take_reply(now_us)
             due_us = min(due_us, module.due_us)
         if heard or replies:
             alert_us = _ALERT_AFTER_REQUEST_US if heard else _ALERT_AFTER_REPLY_US
@@ -94,4 +94,6 @@ class Bus:
 
 
 def main() -> None:
-    remote.serve(Bus())
+    bus = Bus()
+    while answer_call(bus):
+        pass

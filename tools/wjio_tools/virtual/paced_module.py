@@ -81,6 +81,14 @@ class PacedModule:
             self._make_pass(now_us)
         self._sleep_to(now_us)
 
+    def take_reply(self, now_us: int) -> bytes:
+        """Return what has been sent. A pass may end after `now_us`, and its reply must wait."""
+        sent_us = self.uart.sent_from_us - self._lead_us
+        if sent_us > now_us:
+            self.due_us = min(self.due_us, sent_us)
+            return b""
+        return self.uart.get_written_data()
+
     def _make_pass(self, now_us: int) -> None:
         module, sent_us = self.module, self.uart.sent_from_us
         module.make_pass()

@@ -1,4 +1,8 @@
-"""The far end of `wjio_tools.sim.engine`: a line of JSON calls a method, and a line answers."""
+"""The far end of `wjio_tools.sim.engine`.
+
+A call is a line with a length, then that many characters of JSON: MicroPython reads a long line
+too slowly. Its answer is a line of JSON.
+"""
 
 import json
 import sys
@@ -6,16 +10,17 @@ import sys
 ANSWER_MARK = "\x06"  # tells an answer from what the firmware prints
 
 
-def answer(target: object, line: str) -> None:
-    method, arguments = json.loads(line)
-    sys.stdout.write(ANSWER_MARK + json.dumps(getattr(target, method)(*arguments)) + "\n")
-    sys.stdout.flush()
-
-
-def serve(target: object) -> None:
-    """Answer until the input ends, which it does however the caller dies."""
-    while True:
-        line = sys.stdin.readline()
-        if not line.endswith("\n"):
-            return
-        answer(target, line)
+def answer_call(target: object) -> bool:
+    """Wait for a call of one of `target`'s methods. Return False once the caller has gone."""
+    length = int(sys.stdin.readline() or 0)
+    call = sys.stdin.read(length)
+    if not call or len(call) < length:
+        return False
+    method, arguments = json.loads(call)
+    result = getattr(target, method)(*arguments)
+    try:
+        sys.stdout.write(ANSWER_MARK + json.dumps(result) + "\n")
+        sys.stdout.flush()
+    except OSError:
+        return False
+    return True
