@@ -2,39 +2,45 @@
 
 import gzip
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from importlib.resources import files
 from pathlib import Path
 
+from wjio.models.model import Model
 from wjio_tools.boards import CHIPS, Board, firmware_config
 from wjio_tools.deploy.compiler import compile_source
-from wjio_tools.deploy.sources import needed_modules
+from wjio_tools.linker import Linked, link
 from wjio_tools.part import Part
-from wjio_tools.paths import MAIN_PY
+from wjio_tools.paths import FIRMWARE_PACKAGE, MAIN_PY
 from wjio_tools.setting_text import parse_settings
 
 Tree = dict[str, bytes]
 """Each file's content by its path, which has no leading slash."""
 
-# Machine code is faster but about three times the size, so only the path of a reply gets it.
-_NATIVE_MODULES: frozenset[str] = frozenset()
+_MICRODOT_MODULES = ("microdot", "helpers", "websocket")
 
 
 def make_tree(part: Part, board: Board, settings: Iterable[str] = ()) -> Tree:
     """`settings` are first-boot values, as NAME=VALUE."""
     config = firmware_config(part, board, parse_settings(part.model, settings))
-    tree = {"main.py": MAIN_PY.read_bytes(), "config.json": json.dumps(config).encode()}
-    architecture = CHIPS[board.chip].architecture
-    for name, source in needed_modules(part.model).items():
-        is_package = source.name == "__init__.py"
-        stem = name.replace(".", "/") + ("/__init__" if is_package else "")
-        text = source.read_text(encoding="utf-8")
-        tree[f"{stem}.mpy"] = compile_source(
-            text, f"{stem}.py", architecture, name in _NATIVE_MODULES
-        )
-        for page in sorted(source.parent.glob("*.html")) if is_package else ():
-            path = f"{name.replace('.', '/')}/{page.name}.gz"
-            tree[path] = gzip.compress(page.read_bytes(), mtime=0)
+    linked = link_model(part.model)
+    tree = {"main.py": linked.main.encode(), "config.json": json.dumps(config).encode()}
+    for stem, source in _sources(linked):
+        tree[f"{stem}.mpy"] = compile_source(source, f"{stem}.py", CHIPS[board.chip].architecture)
+    # A page goes with the module that has its name.
+    for module in linked.modules:
+        page = FIRMWARE_PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".html")
+        if page.is_file():
+            tree[f"wjio/{page.name}.gz"] = gzip.compress(page.read_bytes(), mtime=0)
     return tree
+
+
+def link_model(model: Model) -> Linked:
+    loaded_by_name = {
+        f"wjio.models.{model.name.lower()}": ("RANGES", "describe"),
+        model.service: ("open_service",),
+    }
+    return link(MAIN_PY, loaded_by_name)
 
 
 def write_tree(tree: Mapping[str, bytes], folder: Path) -> None:
@@ -42,3 +48,11 @@ def write_tree(tree: Mapping[str, bytes], folder: Path) -> None:
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
+
+
+def _sources(linked: Linked) -> Iterator[tuple[str, str]]:
+    yield "wjio/__init__", linked.package
+    if "microdot" in linked.libraries:
+        yield "microdot/__init__", ""  # its own would import its test client
+        for name in _MICRODOT_MODULES:
+            yield f"microdot/{name}", (files("microdot") / f"{name}.py").read_text("utf-8")

@@ -108,6 +108,9 @@ class Mcu:
         """Have `run_until` ask its condition after this instruction."""
         self._batch.stopped = True
 
+    def is_watchdog_armed(self) -> bool:
+        return bool(self.rp2040.watchdog.read_uint32(watchdog.CTRL) & watchdog.ENABLE)
+
     def power_cycle(self) -> None:
         self.rp2040.watchdog.reset()
         self.rp2040.vreg_and_chip_reset.record_reset_cause(HAD_POR)

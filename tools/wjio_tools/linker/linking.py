@@ -1,0 +1,53 @@
+"""The steps from the firmware's sources to one module, in order."""
+
+import ast
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from wjio_tools.linker import shrinking
+from wjio_tools.linker.merging import Namespace
+from wjio_tools.linker.source_module import PACKAGE, SourceModule
+from wjio_tools.linker.start_up import free_start_up_code
+
+_LIBRARIES = {"microdot"}
+
+
+@dataclass(frozen=True)
+class Linked:
+    main: str  # the source of main.py
+    package: str  # the source of wjio/__init__.py
+    modules: tuple[str, ...]  # what went into it
+    libraries: frozenset[str]  # what it imports that the runtime lacks
+
+
+def link(main: Path, loaded_by_name: Mapping[str, Collection[str]]) -> Linked:
+    """`loaded_by_name` gives the modules that `__import__` loads, and the names used of each.
+
+    In the result, every `__import__` gives the package itself, where those names are kept.
+    """
+    entry = SourceModule("main", main)
+    namespace = Namespace([*entry.needs(), *loaded_by_name])
+    exports = dict(entry.imported)
+    for module, names in loaded_by_name.items():
+        exports |= {name: (module, name) for name in names}
+    tree = namespace.merge(exports)
+    shrinking.inline_numbers(tree)
+    shrinking.drop_unused(tree, exports)
+    imports = (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom))
+    foreign = {(node.module or "").partition(".")[0] for node in imports}
+    if not foreign & _LIBRARIES:
+        shrinking.drop_unused_methods(tree, entry.body)
+    free_start_up_code(tree)
+    shrinking.bind_builtins(tree)
+    shrinking.shorten_names(tree, entry.body)
+    shrinking.number_names_by_use(tree)
+    own_import = ast.ImportFrom(PACKAGE, [ast.alias(name) for name in entry.imported], 0)
+    main_tree = ast.Module([*entry.foreign_imports, own_import, *entry.body], [])
+    return Linked(
+        _source(main_tree), _source(tree), tuple(namespace.modules), frozenset(foreign & _LIBRARIES)
+    )
+
+
+def _source(tree: ast.Module) -> str:
+    return ast.unparse(ast.fix_missing_locations(tree)) + "\n"
