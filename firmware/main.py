@@ -9,6 +9,6 @@ from wjio.hardware.folder import Folder
 from wjio.supervisor import Supervisor
 
 with open("config.json") as file:
-    config = json.load(file)
+    supervisor = Supervisor(json.load(file), machine, time, Folder("state"))
 
-Supervisor(config, machine, time, Folder("state")).run()
+supervisor.run()

@@ -6,6 +6,7 @@ from wjio.hardware.i2c_bus import I2cBus
 from wjio.hardware.mcp4725 import Mcp4725
 from wjio.hardware.pins import InputPins, OutputPins
 from wjio.hardware.record import Record
+from wjio.hardware.sampler import Sampler
 from wjio.hardware.watchdog import Watchdog
 from wjio.housekeeping import ChipWatch, Timekeeper
 from wjio.module.analog_inputs import AnalogInputs
@@ -19,12 +20,11 @@ from wjio.scheduler import UNLIMITED_US, Scheduler
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from wjio.interfaces import Clock, Config, Files, Machine
+    from wjio.interfaces import Clock, Config, Files, Machine, Wiring
     from wjio.models.model import Model
     from wjio.scheduler import Task
 
 _LONGEST_SETTLING_MS = const(100)
-_SETTLING_PAUSE_US = const(50)
 
 
 class App:
@@ -33,7 +33,6 @@ class App:
     def __init__(
         self, config: "Config", machine: "Machine", clock: "Clock", files: "Files", reset_cause: int
     ) -> None:
-        self.config = config
         self.machine = machine
         self.clock = clock
         model = models.load(config["model"], config["range"])
@@ -44,7 +43,7 @@ class App:
         do_pins = OutputPins(machine, config["do"], settings.values.get("do_power_on", 0))
         calibration = Calibration(Record(files, "calibration-" + model.part), model.trim_zero_ppm)
         self._bus = I2cBus(machine, clock, config["i2c"])
-        outputs = self._open_outputs(model, settings, calibration)
+        outputs = self._open_outputs(config["ao"], model, settings, calibration)
 
         pin, number = machine.Pin, config["init_pin"]
         self._init_pin = None if number is None else pin(number, pin.IN, pin.PULL_UP)
@@ -62,7 +61,7 @@ class App:
             self.is_init_on(),
         )
         self.watchdog = Watchdog(machine, config["watchdog_control"])
-        self.scheduler = Scheduler(clock, self._make_tasks())
+        self.scheduler = Scheduler(clock, self._make_tasks(config["averaging"]))
 
     def is_init_on(self) -> bool:
         return self._init_pin is not None and not self._init_pin.value()
@@ -74,14 +73,14 @@ class App:
         while module.ai.awaited or any(output.storing for output in module.ao):
             if clock.ticks_diff(clock.ticks_ms(), start_ms) > _LONGEST_SETTLING_MS:
                 return
-            if not self.scheduler.step(UNLIMITED_US):
-                clock.sleep_us(max(self.scheduler.idle_us(), _SETTLING_PAUSE_US))
+            clock.sleep_us(self.scheduler.idle_us())
+            self.scheduler.step(UNLIMITED_US)
 
     def _open_outputs(
-        self, model: "Model", settings: Settings, calibration: Calibration
+        self, wirings: "list[Wiring]", model: "Model", settings: Settings, calibration: Calibration
     ) -> "list[AnalogOutput]":
         outputs = []
-        for channel, wiring in enumerate(self.config["ao"]):
+        for channel, wiring in enumerate(wirings):
             dac = Mcp4725(self._bus.i2c, wiring["address"]) if wiring else None
             power_on = settings[model.ao_power_on[channel]]
             output = AnalogOutput(
@@ -91,18 +90,11 @@ class App:
             outputs.append(output)
         return outputs
 
-    def _make_tasks(self) -> "list[Task]":
+    def _make_tasks(self, averaging: bool) -> "list[Task]":
         timekeeper = Timekeeper(self.clock, self.module, self.watchdog)
         self.module.listeners.append(timekeeper.wake)
-        tasks: list[Task] = [timekeeper]
-        sampler = None
-        if self.module.ai.count:
-            from wjio.hardware.sampler import Sampler  # a model without inputs is spared the RAM
-
-            sampler = Sampler(self.clock, self._bus.i2c, self.module, self.config["averaging"])
-            self.module.listeners.append(sampler.follow)
-        # In order of priority. A scanner that has fallen behind must not starve the others.
-        tasks.append(ChipWatch(self.clock, self.module, self._bus, sampler))
-        if sampler:
-            tasks += sampler.scanners
+        sampler = Sampler(self.clock, self._bus.i2c, self.module, averaging)
+        self.module.listeners.append(sampler.follow)
+        tasks: list[Task] = [timekeeper, ChipWatch(self.clock, self.module, self._bus, sampler)]
+        tasks += sampler.scanners
         return tasks

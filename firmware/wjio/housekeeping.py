@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from wjio.hardware.watchdog import Watchdog
     from wjio.interfaces import Clock
     from wjio.module.io_module import IoModule
+    from wjio.scheduler import Steps
 
 _ROUND_US = const(200_000)
+_ROUNDS_PER_SECOND = const(5)
 _STORING_POLL_US = const(5000)
 
 
@@ -19,70 +21,52 @@ class Timekeeper(Task):
     """Gives the module its ticks, counts uptime and feeds the watchdog."""
 
     def __init__(self, clock: "Clock", module: "IoModule", watchdog: "Watchdog") -> None:
-        super().__init__(clock, self._tick)
-        self._module = module
-        self._watchdog = watchdog
-        self._ticks_ms = clock.ticks_ms
-        self._ticked_ms = clock.ticks_ms()
-        self._second_ms = 0
+        super().__init__(clock, self._tick(module, watchdog))
 
     def wake(self, settings_changed: bool) -> None:
         """Tick now: a write may have started something that needs faster ticks."""
-        self.wait(0)
+        self.due_us = self.after(0)
 
-    def _tick(self) -> None:
-        now_ms = self._ticks_ms()
-        elapsed_ms = self.ticks_diff(now_ms, self._ticked_ms)
-        self._ticked_ms = now_ms
-        self._second_ms += elapsed_ms
-        if self._second_ms >= 1000:
-            self._module.health.uptime_s += self._second_ms // 1000
-            self._second_ms %= 1000
-        self._watchdog.feed()
-        self.wait(1000 * self._module.tick(elapsed_ms))
+    def _tick(self, module: "IoModule", watchdog: "Watchdog") -> "Steps":
+        ticks_ms, ticks_diff = self.clock.ticks_ms, self.clock.ticks_diff
+        ticked_ms, second_ms = ticks_ms(), 0
+        while True:
+            now_ms = ticks_ms()
+            elapsed_ms, ticked_ms = ticks_diff(now_ms, ticked_ms), now_ms
+            second_ms += elapsed_ms
+            if second_ms >= 1000:
+                module.health.uptime_s += second_ms // 1000
+                second_ms %= 1000
+            watchdog.feed()
+            yield self.after(1000 * module.tick(elapsed_ms))
 
 
 class ChipWatch(Task):
     """Goes round the chips: checks each DAC, frees a held bus, and takes the sample rate."""
 
     def __init__(
-        self, clock: "Clock", module: "IoModule", bus: "I2cBus", sampler: "Sampler | None"
+        self, clock: "Clock", module: "IoModule", bus: "I2cBus", sampler: "Sampler"
     ) -> None:
-        super().__init__(clock, self._check_next)
-        self._module = module
-        self._bus = bus
-        self._sampler = sampler
-        self._turn = 0
-        self._rounds = 0
-        self._failed_outputs = 0
+        super().__init__(clock, self._go_round(module, bus, sampler))
 
-    def _check_next(self) -> None:
-        if self._turn < len(self._module.ao):
-            self._check_output(self._turn)
-            self._turn += 1
-        else:
-            self._turn = 0
-            self._end_round()
-
-    def _check_output(self, channel: int) -> None:
-        output, health = self._module.ao[channel], self._module.health
-        output.check()
-        if output.failed != bool(self._failed_outputs >> channel & 1):
-            self._failed_outputs ^= 1 << channel
-            health.chip_faults = health.chip_faults + output.failed & 0xFFFF
-
-    def _end_round(self) -> None:
-        has_fault = bool(self._failed_outputs)
-        if self._sampler:
-            for scanner in self._sampler.scanners:
-                has_fault = has_fault or scanner.failed
-            self._rounds = (self._rounds + 1) % 5
-            if not self._rounds:
-                self._sampler.measure_rate()
-        if has_fault and self.step_us == FAULTY_STEP_US:
-            self._bus.clear()
-        self.step_us = FAULTY_STEP_US if has_fault else STEP_US
-        self.wait(_ROUND_US)
-        for output in self._module.ao:
-            if output.storing:
-                self.wait(_STORING_POLL_US)
+    def _go_round(self, module: "IoModule", bus: "I2cBus", sampler: "Sampler") -> "Steps":
+        health, failed_outputs, rounds = module.health, 0, 0
+        while True:
+            bit, pause_us = 1, _ROUND_US
+            for output in module.ao:
+                output.check()
+                if output.failed != bool(failed_outputs & bit):
+                    failed_outputs ^= bit
+                    health.chip_faults = health.chip_faults + output.failed & 0xFFFF
+                if output.storing:
+                    pause_us = _STORING_POLL_US
+                bit <<= 1
+                yield self.due_us
+            rounds = (rounds + 1) % _ROUNDS_PER_SECOND
+            if not rounds:
+                sampler.measure_rate()
+            has_fault = failed_outputs or sampler.has_fault()
+            if has_fault and self.step_us == FAULTY_STEP_US:
+                bus.clear()
+            self.step_us = FAULTY_STEP_US if has_fault else STEP_US
+            yield self.after(pause_us)

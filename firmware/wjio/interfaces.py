@@ -102,7 +102,7 @@ class Dac(Protocol):
 
 
 class Service(Protocol):
-    """Puts a module on its wire. A model names a module that has `start(app) -> Service`."""
+    """Puts a module on its wire. A model names a module with `open_service(app, config)`."""
 
     def run(self) -> None: ...
     def close(self) -> None: ...

@@ -1,39 +1,43 @@
 """Runs background work in short steps, between the bytes of a request.
 
-One asyncio task switch costs an RP2040 more than a whole step does here.
+Tasks are plain generators: one asyncio task switch costs an RP2040 as much as a whole step.
 """
 
 from wjio.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Generator
 
     from wjio.interfaces import Clock
 
-STEP_US = const(200)
-"""How long a step takes on an RP2040. One I2C transfer is all that fits."""
+    Steps = Generator[int, None, None]
+    """Each step ends by yielding the tick, in microseconds, at which the next one is due."""
+
+STEP_US = const(500)
+"""How long a step may take on an RP2040: time to collect a conversion and start the next."""
 FAULTY_STEP_US = const(10_000)
 """How long a step may take while the bus times out."""
 UNLIMITED_US = const(1_000_000)
 
 
 class Task:
-    """`step` is called once the tick `due_us` has passed. It sets both for the next time."""
-
-    def __init__(self, clock: "Clock", step: "Callable[[], None]") -> None:
-        self.ticks_us = clock.ticks_us
-        self.ticks_add = clock.ticks_add
-        self.ticks_diff = clock.ticks_diff
-        self.step = step
+    def __init__(self, clock: "Clock", steps: "Steps") -> None:
+        self.clock = clock
         self.step_us = STEP_US
-        self.due_us: int = clock.ticks_us()
+        self.begin(steps)
 
-    def wait(self, delay_us: int) -> None:
-        self.due_us = self.ticks_add(self.ticks_us(), delay_us)
+    def begin(self, steps: "Steps") -> None:
+        """Drop whatever was under way, and take the first of `steps` as soon as possible."""
+        self.resume = steps.send
+        self.due_us: int = self.clock.ticks_us()
+
+    def after(self, delay_us: int) -> int:
+        due_us: int = self.clock.ticks_add(self.clock.ticks_us(), delay_us)
+        return due_us
 
     def fail(self, error: OSError) -> None:
-        """Take note that `step` raised OSError. Only a task that expects it overrides this."""
+        """Begin anew, since a step raised OSError. Only a task that expects it overrides this."""
         raise error
 
 
@@ -42,23 +46,33 @@ class Scheduler:
         self._tasks = tasks
         self._ticks_us = clock.ticks_us
         self._ticks_diff = clock.ticks_diff
+        turns = self._take_turns()
+        next(turns)
+        self.step = turns.send
+        """step(spare_us) runs at most one step, which is due and fits into that time."""
 
-    def step(self, spare_us: int) -> bool:
-        """Run one step that is due and fits into `spare_us`. Return whether there was one."""
-        now_us = self._ticks_us()
-        for task in self._tasks:
-            if self._ticks_diff(now_us, task.due_us) >= 0 and task.step_us <= spare_us:
-                try:
-                    task.step()
-                except OSError as error:
-                    task.fail(error)
-                return True
-        return False
+    def _take_turns(self) -> "Generator[None, int, None]":
+        tasks, ticks_us, ticks_diff = self._tasks, self._ticks_us, self._ticks_diff
+        while True:
+            spare_us = yield
+            if spare_us < STEP_US:
+                continue
+            now_us = ticks_us()
+            for task in tasks:
+                if ticks_diff(now_us, task.due_us) >= 0 and task.step_us <= spare_us:
+                    try:
+                        task.due_us = task.resume(None)
+                    except OSError as error:
+                        task.fail(error)
+                    spare_us = yield
+                    now_us = ticks_us()
 
     def idle_us(self) -> int:
         """Return how long no step will be due."""
         now_us = self._ticks_us()
         idle_us = UNLIMITED_US
         for task in self._tasks:
-            idle_us = min(idle_us, self._ticks_diff(task.due_us, now_us))
-        return max(idle_us, 0)
+            left_us = self._ticks_diff(task.due_us, now_us)
+            if left_us < idle_us:
+                idle_us = left_us
+        return idle_us if idle_us > 0 else 0

@@ -7,10 +7,11 @@ from wjio.tables.serial_line import BAUD_RATES, INIT_BAUD, STANDARD_GAP
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wjio.app import App
+    from wjio.interfaces import Config
 
 
 class SerialService:
-    def __init__(self, app: "App") -> None:
+    def __init__(self, app: "App", config: "Config") -> None:
         self._module = module = app.module
         self._scheduler = app.scheduler
         baud, parity, stop_bits = INIT_BAUD, None, 1
@@ -20,7 +21,7 @@ class SerialService:
             stop_bits = module.settings["stop_bits"]
         slave = SerialSlave(module)
         self._port = Rs485(
-            app.machine, app.clock, app.config["uart"], slave, module.ai, baud, parity, stop_bits
+            app.machine, app.clock, config["uart"], slave, module.ai, baud, parity, stop_bits
         )
         if not module.in_init:
             module.listeners.append(self._follow_gap)
@@ -29,24 +30,25 @@ class SerialService:
     def run(self) -> None:
         """Serve until a restart is wanted."""
         port, step, module = self._port, self._scheduler.step, self._module
-        while not module.restart_wanted or port.is_busy():  # `poll`, without the cost of a call
-            step(port.poll())
+        while not module.restart_wanted or port.reply_length:  # `poll`, without the cost of a call
+            step(port.poll(None))
 
     def poll(self) -> bool:
         """Make one pass of `run`, for a caller with a loop of its own. False asks for a restart."""
-        self._scheduler.step(self._port.poll())
-        return not self._module.restart_wanted or self._port.is_busy()
+        self._scheduler.step(self._port.poll(None))
+        return not self._module.restart_wanted or bool(self._port.reply_length)
 
     def idle_us(self) -> int:
         """Return how long `poll` has nothing to do unless a byte comes."""
         return max(0, min(self._port.idle_us(), self._scheduler.idle_us()))
 
     def close(self) -> None:
-        self._port.release()
+        self._port.drive_line(0)
 
     def _follow_gap(self, settings_changed: bool) -> None:
         gap_us = self._module.settings["reply_gap_us"]
         self._port.set_gap(None if gap_us == STANDARD_GAP else gap_us)
 
 
-start = SerialService
+def open_service(app: "App", config: "Config") -> SerialService:
+    return SerialService(app, config)

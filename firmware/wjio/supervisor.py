@@ -1,6 +1,5 @@
 """Starts the module, and leaves its outputs safe however it stops."""
 
-import gc
 import io
 import sys
 
@@ -31,26 +30,26 @@ class Supervisor:
     def run(self) -> None:
         """Serve until a restart, which does not return, or until Ctrl-C."""
         try:
-            self.start().run()
+            try:
+                service = self.start()
+                forget_start_up()
+                service.run()
+            except Exception as error:  # noqa: BLE001 - the last line of defence
+                self.recover(error)
+            self.restart()
         except KeyboardInterrupt:
             if self.app:
                 self.app.watchdog.stand_down()
             self._make_safe()
             raise
-        except Exception as error:  # noqa: BLE001 - the last line of defence
-            self.recover(error)
-        self.restart()
 
     def start(self) -> "Service":
-        self.app = app = App(
-            self._config, self._machine, self._clock, self._files, self._reset_cause()
-        )
+        config, self._config = self._config, {}  # Each part keeps only what it needs of it.
+        self.app = app = App(config, self._machine, self._clock, self._files, self._reset_cause())
         self._forget_cause()
-        start = __import__(app.module.model.service, None, None, ("start",)).start
-        if sys.implementation.name == "micropython":
-            gc.collect()  # so that start-up garbage does not make a write pay for a collection
+        wire = __import__(app.module.model.service, None, None, ("open_service",))
         app.settle()
-        service: Service = start(app)
+        service: Service = wire.open_service(app, config)
         self.service = service
         app.watchdog.arm()
         return service
@@ -107,6 +106,10 @@ class Supervisor:
             self._files.remove(_CAUSE_FILE)
         except OSError:
             pass
+
+
+def forget_start_up() -> None:
+    """On a board, frees the code that only start-up needs. `wjio build` writes the body."""
 
 
 def _describe(error: BaseException) -> str:

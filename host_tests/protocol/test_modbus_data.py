@@ -213,14 +213,12 @@ def test_function_23_writes_nothing_if_either_half_is_refused(start, pdu, code):
     assert bench.outputs()["do"] == [0, 0, 0, 0]
 
 
-@pytest.mark.xfail(strict=True, reason="the mask is saved, and then the read gets exception 04")
 def test_function_23_that_opens_a_channel_and_reads_it_is_done_whole_or_not_at_all(start):
     _, master = start("WJ30-A4", "channel_mask=0", ai0=4)
     outcome = master.pdu("17 0000 0001 00DC 0001 02 0001"), master.read(220)
     assert outcome in [(bytes.fromhex("17 02 1999"), [1]), (4, [0])]
 
 
-@pytest.mark.xfail(strict=True, reason="the trial read comes before the check of the write")
 def test_function_23_checks_both_addresses_before_it_needs_a_chip(prepare):
     bench = prepare("WJ30-A4")
     bench.chip(0x48).present = False

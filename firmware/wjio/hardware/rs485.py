@@ -2,25 +2,36 @@
 
 from wjio.compat import const
 from wjio.protocol.framer import LONGEST_CHUNK, Framer
-from wjio.scheduler import UNLIMITED_US
+from wjio.scheduler import STEP_US, UNLIMITED_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+
     from wjio.interfaces import Clock, Config, Machine
     from wjio.module.analog_inputs import AnalogInputs
     from wjio.protocol.slave import SerialSlave
 
+    Phase = Generator[int, None, None]
+
 _FIXED_TIMES_ABOVE_BAUD = const(19200)
 _FIXED_GAP_US = const(1750)
 _FIXED_PAUSE_US = const(750)
-_RING_BYTES = const(512)
-_DE_SLACK_US = const(150)  # a step may run this far past the last stop bit
+_RING_BYTES = const(320)  # the longest frame, and what may follow it during a collection
+_SLACK_US = const(250)  # a step may run this far past the end of a pause or of our reply,
+_REQUEST_SLACK_US = const(180)  # of a request,
+_GAP_SLACK_US = const(50)  # and of the gap. The last two delay the reply.
+_DE_LEAD_US = const(80)  # the line is taken this long before the gap ends
 _GIVE_UP_US = const(200_000)  # no master still waits for a reply that the line held up this long
 _SHORTEST_REQUEST = const(8)
 
 
 class Rs485:
-    """Call `poll` often. It returns how long it may be left alone, and never allocates."""
+    """Call `poll(None)` often. It returns how long it may be left alone, and never allocates.
+
+    Each phase is a generator, since an RP2040 reaches locals several times faster than attributes.
+    A phase hands over by changing `poll`, and goes on from there when its turn comes again.
+    """
 
     def __init__(
         self,
@@ -34,7 +45,8 @@ class Rs485:
         stop_bits: int,
     ) -> None:
         pin = machine.Pin
-        self._de = None if config["de"] is None else pin(config["de"], pin.OUT, value=0)
+        de = None if config["de"] is None else pin(config["de"], pin.OUT, value=0)
+        self.drive_line: Callable[[int], object] = de.value if de else lambda _: None
         self._uart = machine.UART(
             config["id"],
             baudrate=baud,
@@ -43,119 +55,121 @@ class Rs485:
             tx=pin(config["tx"]),
             rx=pin(config["rx"], pin.IN, pin.PULL_UP),  # it floats while we send
             rxbuf=_RING_BYTES,
-            txbuf=_RING_BYTES,
         )
-        self._ticks_us, self._ticks_diff = clock.ticks_us, clock.ticks_diff
-        self._reply = slave.reply
-        self._inputs = inputs
+        self._clock = clock
         bits = 9 + (parity is not None) + stop_bits
         self._character_us = bits * 1_000_000 // baud
         # Modbus counts 11 bits to a character, whatever is sent.
         modbus_character_us = max(bits, 11) * 1_000_000 // baud + 1
         is_fixed = baud > _FIXED_TIMES_ABOVE_BAUD
         self._standard_gap_us = _FIXED_GAP_US if is_fixed else modbus_character_us * 7 // 2
-        self._half_bit_us = 500_000 // baud + 1  # a UART has a byte by the middle of its stop bit
+        # A UART has a byte by the middle of its first stop bit.
+        self._tail_us = (2 * stop_bits - 1) * 500_000 // baud + 1
         pause_us = _FIXED_PAUSE_US if is_fixed else modbus_character_us * 3 // 2
         self._framer = Framer(slave, pause_us + self._character_us)
         self.set_gap(None)
         self._chunk = bytearray(LONGEST_CHUNK)
-        self._length = 0  # of the reply that is waiting or going out
-        self._heard_us = self._answered_us = self._sent_us = clock.ticks_us()
-        self._heard_own_reply = False
-        # Bound once: binding a method allocates.
-        self._listening, self._waiting, self._sending = self._listen, self._keep_gap, self._send
-        self.poll = self._listening
+        self.reply_length = 0  # of the one that is waiting or going out
+        self._since_us = clock.ticks_us()  # when a byte was last heard, or sending began
+        self.poll = self._listening = self._listen(inputs).send
+        self._waiting, self._sending = self._keep_gap().send, self._send(slave.reply).send
 
     def set_gap(self, gap_us: "int | None") -> None:
         """Set the time from a request's end to its reply. None is the Modbus gap."""
-        self._gap_us = (self._standard_gap_us if gap_us is None else gap_us) + self._half_bit_us
-
-    def is_busy(self) -> bool:
-        return bool(self._length)
+        self._gap_us = (self._standard_gap_us if gap_us is None else gap_us) + self._tail_us
+        self._request_slack_us = _REQUEST_SLACK_US if gap_us is None else 0
+        self._de_lead_us = _DE_LEAD_US if gap_us is None else 0
 
     def idle_us(self) -> int:
         """Return how long `poll` has nothing to do unless a byte comes."""
-        if self._uart.any():
+        if self._uart.any() or (self.reply_length and self.poll is self._listening):
             return 0
-        now_us = self._ticks_us()
+        wait_us = self._gap_us if self.reply_length else self._framer.patience_us
         if self.poll is self._sending:
-            return self._length * self._character_us - self._ticks_diff(now_us, self._sent_us)
-        patience_us = self._gap_us if self._length else self._framer.patience_us
-        return (
-            patience_us - self._ticks_diff(now_us, self._heard_us) if patience_us else UNLIMITED_US
-        )
+            wait_us = self.reply_length * self._character_us
+        passed_us = self._clock.ticks_diff(self._clock.ticks_us(), self._since_us)
+        return wait_us - passed_us if wait_us else UNLIMITED_US
 
-    def release(self) -> None:
-        if self._de:
-            self._de.value(0)
+    def _listen(self, inputs: "AnalogInputs") -> "Phase":
+        framer, chunk, character_us = self._framer, self._chunk, self._character_us
+        append, scan = framer.append, framer.scan
+        count_bytes, read = self._uart.any, self._uart.readinto
+        ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
+        near_us = STEP_US + min(character_us, STEP_US)  # a byte may have waited to be seen
+        while True:
+            length, count = 0, count_bytes()
+            # A channel that was just opened has its first reading within a few ms.
+            if not (count or framer.patience_us) or inputs.awaited:
+                yield UNLIMITED_US
+                continue
+            now_us, missing = ticks_us(), framer.missing
+            quiet_us = ticks_diff(now_us, self._since_us)
+            if count < missing and -_SLACK_US < missing * character_us - quiet_us < near_us:
+                # A request is about to end, and no step must hide the moment.
+                yield (missing - count - 1) * character_us + self._request_slack_us
+            elif count:
+                self._since_us = now_us
+                # Asking for more than has come would block on an RP2.
+                append(chunk, read(chunk, count if count < LONGEST_CHUNK else LONGEST_CHUNK) or 0)
+                length = scan()
+                if not length:
+                    yield 0
+            elif quiet_us < framer.patience_us:
+                yield framer.patience_us - quiet_us + (_SLACK_US if framer.size else STEP_US)
+            else:
+                length = framer.on_quiet()
+            while length:
+                is_due = ticks_diff(ticks_us(), self._since_us) > self._gap_us and not count_bytes()
+                self.reply_length, self.poll = length, self._sending if is_due else self._waiting
+                yield self.poll(None)
+                self.reply_length, length = 0, framer.resume()
 
-    def _listen(self) -> int:
-        if self._inputs.awaited:  # a channel was just opened; its reading is a few ms away
-            return UNLIMITED_US
-        framer = self._framer
-        if self._receive():
-            length = framer.scan()
-        elif (
-            framer.patience_us
-            and self._ticks_diff(self._ticks_us(), self._heard_us) >= framer.patience_us
-        ):
-            length = framer.on_quiet()
-        else:
-            return UNLIMITED_US
-        return self._queue(length) if length else UNLIMITED_US
+    def _keep_gap(self) -> "Phase":
+        count_bytes, framer = self._uart.any, self._framer
+        ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
+        while True:
+            requested_us = self._since_us
+            while self.poll is self._waiting:
+                left_us = self._gap_us - ticks_diff(ticks_us(), self._since_us)
+                if count_bytes():  # More bytes, such as the LF behind a CR, start the gap again.
+                    self._since_us = ticks_us()
+                    framer.tidy()
+                    framer.append(self._chunk, self._read())
+                    if ticks_diff(self._since_us, requested_us) > _GIVE_UP_US:
+                        self.poll = self._listening
+                elif left_us > self._de_lead_us:
+                    yield left_us + _GAP_SLACK_US
+                else:
+                    self.poll = self._sending
+            yield self._sending(None) if self.poll is self._sending else 0
 
-    def _receive(self) -> int:
-        count: int = self._uart.any()
-        if count:
-            self._heard_us = self._ticks_us()
-            if count > LONGEST_CHUNK:
-                count = LONGEST_CHUNK
-            # Asking for more than has come would block on an RP2.
-            self._uart.readinto(self._chunk, count)
-            self._framer.append(self._chunk, count)
-        return count
+    def _send(self, reply: bytearray) -> "Phase":
+        count_bytes, write, is_sent = self._uart.any, self._uart.write, self._uart.txdone
+        ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
+        drive_line, sleep_us = self.drive_line, self._clock.sleep_us
+        while True:
+            drive_line(1)
+            left_us = self._gap_us - ticks_diff(ticks_us(), self._since_us)
+            if left_us > 0:
+                sleep_us(left_us)
+            write(reply, self.reply_length)  # type: ignore[call-arg]
+            self._since_us = sent_us = ticks_us()
+            self._framer.tidy()
+            spare_us, has_heard = self.reply_length * self._character_us + _SLACK_US, False
+            # What comes in while we drive the line is our echo or a collision, never a request.
+            count = count_bytes()
+            while not is_sent():
+                if count:
+                    has_heard = bool(self._read())
+                yield spare_us - ticks_diff(ticks_us(), sent_us)
+                count = count_bytes()
+            drive_line(0)
+            if has_heard or (count >= self.reply_length and count >= _SHORTEST_REQUEST):
+                while self._read() == LONGEST_CHUNK:
+                    pass
+            self._since_us, self.poll = ticks_us(), self._listening
+            yield 0
 
-    def _queue(self, length: int) -> int:
-        self._length = length
-        self._answered_us = self._heard_us
-        self.poll = self._waiting
-        return self._keep_gap()
-
-    def _keep_gap(self) -> int:
-        # More bytes, such as the LF behind a CR, start the gap again.
-        if self._receive() and self._ticks_diff(self._heard_us, self._answered_us) > _GIVE_UP_US:
-            return self._finish()
-        left_us = self._gap_us - self._ticks_diff(self._ticks_us(), self._heard_us)
-        if left_us > 0:
-            return left_us
-        if self._de:
-            self._de.value(1)
-        self._uart.write(self._reply, self._length)  # type: ignore[call-arg]
-        self._sent_us = self._ticks_us()
-        self._heard_own_reply = False
-        self.poll = self._sending
-        return 0
-
-    def _send(self) -> int:
-        # What comes in while we drive the line is our echo or a collision, never a request.
-        count = self._uart.any()
-        if not self._uart.txdone():
-            if count:
-                self._heard_own_reply = True
-                self._uart.readinto(self._chunk, min(count, LONGEST_CHUNK))
-            sent_for_us = self._ticks_diff(self._ticks_us(), self._sent_us)
-            return self._length * self._character_us - sent_for_us + _DE_SLACK_US
-        self.release()
-        if self._heard_own_reply or count >= max(self._length, _SHORTEST_REQUEST):
-            count = self._uart.any()
-            while count > 0:
-                self._uart.readinto(self._chunk, min(count, LONGEST_CHUNK))
-                count -= LONGEST_CHUNK
-        self._heard_us = self._ticks_us()
-        return self._finish()
-
-    def _finish(self) -> int:
-        self._length = 0
-        self.poll = self._listening
-        length = self._framer.resume()
-        return self._queue(length) if length else UNLIMITED_US
+    def _read(self) -> int:
+        count = min(self._uart.any(), LONGEST_CHUNK)
+        return count and (self._uart.readinto(self._chunk, count) or 0)

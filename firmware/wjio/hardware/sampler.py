@@ -1,7 +1,7 @@
 """Shares the sample rate out among the ADCs, which convert at the same time."""
 
 from wjio.compat import const
-from wjio.hardware.ads1115 import Ads1115
+from wjio.hardware.ads1115 import Ads1115, selector
 from wjio.hardware.scanner import Scanner
 
 TYPE_CHECKING = False
@@ -30,9 +30,7 @@ class Sampler:
                 if address not in by_address:
                     adc = Ads1115(i2c, address)
                     by_address[address] = Scanner(clock, adc, module.ai, module.health)
-                by_address[address].selectors[channel] = Ads1115.selector(
-                    wiring["mux"], wiring["pga"]
-                )
+                by_address[address].selectors[channel] = selector(wiring["mux"], wiring["pga"])
         self.scanners = [by_address[address] for address in sorted(by_address)]
         self._counted_from_us = [-1] * len(self.scanners)
         self._rates = [0] * len(self.scanners)
@@ -40,7 +38,7 @@ class Sampler:
 
     def follow(self, settings_changed: bool) -> None:
         """Plan anew if the rate or the open channels have changed."""
-        if not settings_changed:
+        if not settings_changed or not self.scanners:
             return
         opened, rate = self._module.ai.open, self._module.settings["rate"]
         if (opened, rate) == self._planned:
@@ -57,6 +55,12 @@ class Sampler:
             scanner.plan(period_us, slots, slot_us, slot_us * index // len(self.scanners))
             scanner.readings, self._counted_from_us[index], self._rates[index] = 0, -1, 0
 
+    def has_fault(self) -> bool:
+        for scanner in self.scanners:
+            if scanner.failed:
+                return True
+        return False
+
     def measure_rate(self) -> None:
         """Update the real sample rate. Call it about once a second."""
         for index in range(len(self.scanners)):
@@ -66,7 +70,8 @@ class Sampler:
             elif scanner.readings:
                 # From one reading to another, so that a slow rate comes out exact too.
                 if self._counted_from_us[index] >= 0:
-                    span_us = scanner.ticks_diff(scanner.reading_us, self._counted_from_us[index])
+                    from_us = self._counted_from_us[index]
+                    span_us = scanner.clock.ticks_diff(scanner.reading_us, from_us)
                     self._rates[index] = 1_000_000_000 // max(span_us * 10 // scanner.readings, 1)
                 self._counted_from_us[index] = scanner.reading_us
             scanner.readings = 0

@@ -55,16 +55,17 @@ def scale(value: int, numerator: int, denominator: int) -> int:
     return -magnitude if value < 0 else magnitude
 
 
-def put_decimal(target: "WritableBytes", at: int, value: int, end: int, decimals: int) -> None:
-    """Fill target[at:end] with a sign and padded digits. Negative `decimals` omits the point."""
-    target[at] = 0x2D if value < 0 else 0x2B
+def put_number(
+    target: "WritableBytes", at: int, end: int, value: int, base: int, decimals: int
+) -> None:
+    """Fill target[at:end] with the last digits of |value|. Negative `decimals` omits the point."""
     value = abs(value)
-    for index in range(end - 1, at, -1):
+    for index in range(end - 1, at - 1, -1):
         if index == end - 1 - decimals:
             target[index] = 0x2E
         else:
-            target[index] = 0x30 + value % 10
-            value //= 10
+            target[index] = b"0123456789ABCDEF"[value % base]
+            value //= base
 
 
 def put_readings(

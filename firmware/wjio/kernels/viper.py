@@ -79,20 +79,19 @@ def scale(value: int, numerator: int, denominator: int) -> int:
 
 
 @micropython.viper
-def put_decimal(target: ptr8, at: int, value: int, end: int, decimals: int) -> object:
-    target[at] = 0x2B
+def put_number(target: ptr8, at: int, end: int, value: int, base: int, decimals: int) -> object:
     if value < 0:
-        target[at] = 0x2D
         value = 0 - value
-    index = end - 1
-    while index > at:
-        if index == end - 1 - decimals:
-            target[index] = 0x2E
-        else:
-            tens = value // 10
-            target[index] = 0x30 + value - tens * 10
-            value = tens
-        index -= 1
+    while end > at:
+        end -= 1
+        character = 0x2E
+        if decimals:
+            higher = value // base
+            character = value - higher * base
+            character += 0x30 if character < 10 else 0x37
+            value = higher
+        target[end] = character
+        decimals -= 1
 
 
 @micropython.viper

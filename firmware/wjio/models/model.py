@@ -25,7 +25,7 @@ class Model:
     trim_zero_ppm: the signal at which zero is calibrated.
     takes_unterminated: whether a command may come without its CR.
     check: a rule across settings, which `rule` puts into words.
-    service: the module whose `start(app)` puts this model on its wire.
+    service: the module whose `open_service` puts this model on its wire.
     """
 
     def __init__(

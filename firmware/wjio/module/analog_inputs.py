@@ -37,6 +37,7 @@ class AnalogInputs:
         self.awaited = 0  # unmeasured, and about to be measured: requests wait for these
         self.levels_ppm = array("i", [0] * self.count)
         self._codes = [0] * self.count
+        self._unclamped_ppm = [0] * self.count
         self._zero_codes = [0] * self.count
         self._widths = [1] * self.count
         self._calibration = calibration
@@ -54,7 +55,14 @@ class AnalogInputs:
     def store(self, channel: int, code: int) -> None:
         """Take a fresh reading, in sixteenths of the ADC's code."""
         self._codes[channel] = code
-        self.levels_ppm[channel] = self._clamped_ppm(channel)
+        zero_ppm = self._zero_ppm
+        level_ppm = zero_ppm + scale(
+            code - self._zero_codes[channel], _FULL_PPM - zero_ppm, self._widths[channel]
+        )
+        self._unclamped_ppm[channel] = level_ppm
+        if not -_FULL_PPM <= level_ppm <= _FULL_PPM:
+            level_ppm = _FULL_PPM if level_ppm > 0 else -_FULL_PPM
+        self.levels_ppm[channel] = level_ppm
         if self.unmeasured:
             self.unmeasured &= ~(1 << channel)
             self.awaited &= self.unmeasured
@@ -68,7 +76,7 @@ class AnalogInputs:
             return _CLOSED
         if self.unmeasured >> channel & 1:
             return _CHIP_FAULT
-        level_ppm = self._level_ppm(channel)
+        level_ppm = self._unclamped_ppm[channel]
         if abs(level_ppm) > _OVER_RANGE_PPM or abs(self._codes[channel]) >= _SATURATED_CODE:
             return _OVER_RANGE
         return _OPEN_LOOP if self._is_loop and level_ppm < _OPEN_LOOP_PPM else 0
@@ -89,15 +97,5 @@ class AnalogInputs:
                 zero_code = self._calibration.code_at(name, wiring, ZERO)
                 self._zero_codes[channel] = zero_code
                 self._widths[channel] = self._calibration.code_at(name, wiring, SPAN) - zero_code
-                self.levels_ppm[channel] = self._clamped_ppm(channel)
-
-    def _level_ppm(self, channel: int) -> int:
-        zero_ppm = self._zero_ppm
-        above_zero = self._codes[channel] - self._zero_codes[channel]
-        return zero_ppm + scale(above_zero, _FULL_PPM - zero_ppm, self._widths[channel])
-
-    def _clamped_ppm(self, channel: int) -> int:
-        level_ppm = self._level_ppm(channel)
-        if level_ppm > _FULL_PPM:
-            return _FULL_PPM
-        return level_ppm if level_ppm > -_FULL_PPM else -_FULL_PPM
+                if (self.open & ~self.unmeasured) >> channel & 1:
+                    self.store(channel, self._codes[channel])

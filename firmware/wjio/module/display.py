@@ -29,6 +29,7 @@ class Display:
         data_format = settings["data_format"]
         self._is_hex = data_format == HEX
         self._zero_ppm = _LIVE_ZERO_PPM if data_format == FROM_4_MA else 0
+        self._span_ppm = _FULL_PPM - self._zero_ppm
         self._counts: int = settings.values.get("display_full_scale", self._range.counts)
         self._decimals: int = 5 - settings.values.get("display_digits", self._range.digits)
         if data_format == PERCENT:
@@ -39,11 +40,11 @@ class Display:
 
     def put(self, exchange: "Exchange", channel: int, level_ppm: int) -> None:
         if self._is_hex:
-            full = 0x8000 if level_ppm < 0 else 0x7FFF
-            exchange.put_digits(scale(level_ppm, full, _FULL_PPM) & 0xFFFF, 4, 16)
+            count = scale(level_ppm, 0x8000 if level_ppm < 0 else 0x7FFF, _FULL_PPM)
+            exchange.put_digits(count & 0xFFFF, 4, 16)
             return
-        span_ppm = _FULL_PPM - self._zero_ppm
         level_ppm -= self._zero_ppm
-        if level_ppm < -span_ppm:
-            level_ppm = -span_ppm
-        exchange.put_signed(scale(level_ppm, self._counts, span_ppm), _WIDTH, self._decimals)
+        if level_ppm < -self._span_ppm:
+            level_ppm = -self._span_ppm
+        count = scale(level_ppm, self._counts, self._span_ppm)
+        exchange.put_signed(count, _WIDTH, self._decimals)

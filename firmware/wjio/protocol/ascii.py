@@ -1,7 +1,7 @@
 """The ASCII protocol: finds a command in a model's table, and gives it the means to reply."""
 
 from wjio.compat import const
-from wjio.kernels import byte_sum, copy, put_decimal
+from wjio.kernels import byte_sum, copy, put_number
 from wjio.module.refusal import RefusedError
 
 TYPE_CHECKING = False
@@ -95,8 +95,7 @@ class Exchange:
     def refuse(self) -> None:
         """Make the whole reply `?AA`."""
         self._end = 0
-        self.put_byte(0x3F)
-        self.put_digits(self.address, 2, 16)
+        self.put_digits(self.address, 2, 16, 0x3F)
         self.module.health.refusals = self.module.health.refusals + 1 & 0xFFFF
 
     def put_byte(self, byte: int) -> None:
@@ -108,16 +107,18 @@ class Exchange:
         copy(self._reply, self._end, text, 0, length)
         self._end += length
 
-    def put_digits(self, value: int, digits: int, base: int) -> None:
-        at = self._end = self._end + digits
-        while digits:
-            at -= 1
-            digits -= 1
-            self._reply[at] = b"0123456789ABCDEF"[value % base]
-            value //= base
+    def put_digits(self, value: int, digits: int, base: int, lead: int = 0) -> None:
+        """Add `value`, padded with zeros, behind the character `lead` if there is one."""
+        at = self._end
+        if lead:
+            self._reply[at] = lead
+            at += 1
+        self._end = at + digits
+        put_number(self._reply, at, at + digits, value, base, -1)
 
     def put_signed(self, value: int, width: int, decimals: int) -> None:
-        put_decimal(self._reply, self._end, value, self._end + width, decimals)
+        self._reply[self._end] = 0x2D if value < 0 else 0x2B
+        put_number(self._reply, self._end + 1, self._end + width, value, 10, decimals)
         self._end += width
 
     def _matches(self, pattern: bytes) -> bool:

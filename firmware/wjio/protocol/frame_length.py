@@ -13,28 +13,19 @@ _LONGEST_COMMAND = const(96)
 _LONGEST_TEXT = const(128)
 
 # Function code: (length with address and CRC, offset of a byte count to add to it or 0).
-_EIGHT = (8, 0)
-_COUNTED_WRITE = (9, 6)
+_REQUESTS = {15: (9, 6), 16: (9, 6), 23: (13, 10), 43: (7, 0)}
 _COUNTED_REPLY = (5, 2)
-_REQUESTS = {
-    1: _EIGHT,
-    2: _EIGHT,
-    3: _EIGHT,
-    4: _EIGHT,
-    5: _EIGHT,
-    6: _EIGHT,
-    8: _EIGHT,
-    15: _COUNTED_WRITE,
-    16: _COUNTED_WRITE,
-    23: (13, 10),
-    43: (7, 0),
-}
 
 
 def modbus_request_end(data: bytearray, start: int, end: int) -> int:
     if end - start < 2:
-        return end + 1
-    rule = _REQUESTS.get(data[start + 1])
+        return start + 8  # the likeliest
+    function = data[start + 1]
+    if 1 <= function <= 6 or function == 8:
+        return start + 8
+    if function > 43:  # as is every second byte of an ASCII command
+        return UNKNOWN
+    rule = _REQUESTS.get(function)
     return _apply(rule, data, start, end) if rule else UNKNOWN
 
 

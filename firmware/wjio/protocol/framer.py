@@ -16,6 +16,7 @@ from wjio.protocol.frame_length import (
     modbus_request_end,
     other_line_end,
 )
+from wjio.protocol.slave import REQUEST_CAPACITY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,84 +35,99 @@ _LONG_PAUSE = const(2)
 class Framer:
     """Call `append` and `scan` as bytes come, and `on_quiet` once none has for `patience_us`.
 
-    `scan` and `on_quiet` return the length of the slave's reply, or 0. Nothing here allocates.
+    `scan` and `on_quiet` return the length of the slave's reply, or 0. After a reply call `tidy`
+    before anything else, and `resume` once it is sent. Nothing here allocates.
     """
 
     def __init__(self, slave: "SerialSlave", pause_us: int) -> None:
         self.patience_us = 0  # 0 while silence would change nothing
+        self.missing = 0  # bytes that a Modbus request to this slave still lacks
         self._slave = slave
+        self._answer_modbus = slave.answer_modbus  # bound once: a reply waits for each look-up
         self._pause_us = pause_us
         self._data = slave.request
         self._marks = bytearray(len(self._data) + 1)  # one more, for the byte to come
         self._marks[0] = _LONG_PAUSE
-        self._size = 0
+        self.size = 0
         self._last_mark = 0  # of a byte that has come; 0 if all came in one burst
         self._needed = 0  # the size below which `scan` has nothing to do
+        self._answered = 0  # the length of a request that `tidy` has yet to drop
         self._lf_may_follow = False
 
     def append(self, chunk: bytearray, count: int) -> None:
-        while self._size + count > len(self._data):
+        while self.size + count > REQUEST_CAPACITY:
             self._discard(self._next_mark(0))
-        size = self._size
+        size = self.size
         if self._marks[size]:
             self._last_mark = size
         copy(self._data, size, chunk, 0, count)
-        self._size = size + count
+        self.size = size + count
+        self.missing -= count
         self.patience_us = self._pause_us
 
     def scan(self) -> int:
         """Take the frames that need no silence to be sure of."""
-        while self._size > self._needed and self._marks[0] and not self._last_mark:
-            data, size = self._data, self._size
+        while self.size > self._needed and self._marks[0] and not self._last_mark:
+            data, size = self._data, self.size
             if self._lf_may_follow:
                 self._lf_may_follow = False
                 if data[0] == _LF:
                     self._consume(1)
                     continue
-            end = modbus_request_end(data, 0, size)
+            end = self._needed + 1 if self._needed else modbus_request_end(data, 0, size)
             if end > size:
-                self._needed = end - 1 if size > 10 or end == 8 else 0  # a count may be to come
+                if size > 10 or (size > 1 and end == 8):  # or else its length may be yet to come
+                    self._needed = end - 1
+                self.missing = end - size if data[0] == self._slave.modbus_address else 0
                 return 0
             if end and not crc16(data, 0, end):
-                reply = self._take_modbus(end)
+                reply = self._answer_modbus(end)
             else:
                 end = command_line_end(data, 0, size)
                 if not 0 < end <= size:
                     return 0
-                reply = self._take_command(end - 1, end)
+                reply = self._answer_command(end - 1)
                 self._lf_may_follow = True
             if reply:
+                self._answered = end
                 return reply
+            self._consume(end)
         return 0
 
+    def tidy(self) -> None:
+        """Do what `scan` left undone so that the reply could start sooner."""
+        if self._answered:
+            self._consume(self._answered)
+            self._answered = 0
+
     def on_quiet(self) -> int:
-        quiet_us, reply = self.patience_us, 0
+        quiet_us, reply, self.missing = self.patience_us, 0, 0
         if quiet_us == self._pause_us:
             reply = self._resynchronise()
             self._lf_may_follow = False
-            self._marks[self._size] = self._marks[self._size] or _PAUSE
+            self._marks[self.size] = self._marks[self.size] or _PAUSE
             self.patience_us = _UNTERMINATED_US
         elif quiet_us == _UNTERMINATED_US:
-            self._marks[self._size] = _LONG_PAUSE
+            self._marks[self.size] = _LONG_PAUSE
             reply = self._take_unterminated()
             self.patience_us = _EXPIRY_US
         else:
             self._expire()
             self.patience_us = 0
-        if not self._size:
+        if not self.size:
             self._marks[0] = _LONG_PAUSE
             self.patience_us = 0
         return reply
 
     def resume(self) -> int:
         """After a reply, go on with what came behind its request."""
-        self.patience_us = self._pause_us if self._size or self._lf_may_follow else 0
+        self.patience_us = self._pause_us if self.size or self._lf_may_follow else 0
         return self.scan()
 
     def _resynchronise(self) -> int:
-        while self._size:
+        while self.size:
             start = 0
-            while start < self._size:
+            while start < self.size:
                 end = self._own_request_end(start)
                 if end:
                     return self._take_last(start, end)
@@ -125,7 +141,7 @@ class Framer:
 
     def _own_request_end(self, start: int) -> int:
         """Return where a request for this slave ends, if it starts here and is the last thing."""
-        data, size = self._data, self._size
+        data, size = self._data, self.size
         end = command_line_end(data, start, size)
         if self._is_last(end):
             return end
@@ -139,8 +155,8 @@ class Framer:
 
     def _is_last(self, end: int) -> bool:
         """Return whether nothing follows `end` but an LF or a glitch."""
-        if not end or end != self._size - 1:
-            return end == self._size
+        if not end or end != self.size - 1:
+            return end == self.size
         return self._data[end] == _LF or _is_glitch(self._data[end])
 
     def _take_last(self, start: int, end: int) -> int:
@@ -148,21 +164,20 @@ class Framer:
             self._discard(start)
         end -= start
         is_command = command_line_end(self._data, 0, end) == end
-        reply = self._take_command(end - 1, end) if is_command else self._take_modbus(end)
-        self._consume(self._size)
+        reply = self._answer_command(end - 1) if is_command else self._answer_modbus(end)
+        self._consume(self.size)
         return reply
 
     def _pass_over_head(self) -> bool:
         """Drop the first frame if it is whole or can no longer be. Return whether it did."""
-        data, size = self._data, self._size
+        data, size = self._data, self.size
         may_go_on = False
         for measure in _MEASURES:
             end = measure(data, 0, size)
             if end > size:
                 may_go_on = True
             elif end and self._marks[0] and self._is_whole(measure in _LINES, end):
-                health = self._slave.health
-                health.frames = health.frames + 1 & 0xFFFF
+                self._count_frame()
                 # A last byte that came alone may instead be the first of a request.
                 self._consume(end - 1 if end > 1 and self._marks[end - 1] else end)
                 return True
@@ -184,20 +199,20 @@ class Framer:
     def _take_unterminated(self) -> int:
         """Take a command that came in one burst without its CR. Typing pauses more than once."""
         start = self._command_start()
-        if start == self._size or not self._slave.takes_unterminated:
+        if start == self.size or not self._slave.takes_unterminated:
             return 0
         pauses = 0
-        for at in range(start + 1, self._size):
+        for at in range(start + 1, self.size):
             pauses += self._marks[at]  # a long one counts twice
         if pauses > 1:
             return 0
         if start:
             self._discard(start)
             self._marks[0] = _PAUSE
-        reply = self._slave.answer_command(self._size)
+        reply = self._slave.answer_command(self.size)
         if reply:  # otherwise the rest of it may yet be typed
-            self._slave.health.frames = self._slave.health.frames + 1 & 0xFFFF
-            self._consume(self._size)
+            self._count_frame()
+            self._consume(self.size)
         return reply
 
     def _expire(self) -> None:
@@ -210,20 +225,17 @@ class Framer:
     def _command_start(self) -> int:
         """Return where an unfinished command starts, or the size."""
         start = 0
-        while start < self._size and command_line_end(self._data, start, self._size) <= self._size:
+        while start < self.size and command_line_end(self._data, start, self.size) <= self.size:
             start = self._next_start(start)
         return start
 
-    def _take_modbus(self, end: int) -> int:
-        reply = self._slave.answer_modbus(end)
-        self._consume(end)
-        return reply
+    def _answer_command(self, length: int) -> int:
+        self._count_frame()
+        return self._slave.answer_command(length)
 
-    def _take_command(self, length: int, end: int) -> int:
-        self._slave.health.frames = self._slave.health.frames + 1 & 0xFFFF
-        reply = self._slave.answer_command(length)
-        self._consume(end)
-        return reply
+    def _count_frame(self) -> None:
+        health = self._slave.health
+        health.frames = health.frames + 1 & 0xFFFF
 
     def _next_start(self, start: int) -> int:
         """Return the next place where a frame may start: at a mark, or behind a glitch."""
@@ -233,7 +245,7 @@ class Framer:
 
     def _next_mark(self, start: int) -> int:
         if start >= self._last_mark:
-            return self._size
+            return self.size
         start += 1
         while not self._marks[start]:
             start += 1
@@ -251,14 +263,14 @@ class Framer:
         self._marks[0] = self._marks[0] or _PAUSE
 
     def _drop(self, count: int) -> None:
-        size = self._size - count
+        size = self.size - count
         if size:
-            copy(self._data, 0, self._data, count, self._size)
-        copy(self._marks, 0, self._marks, count, self._size + 1)
-        clear(self._marks, size + 1, self._size + 1)
-        self._size = size
+            copy(self._data, 0, self._data, count, self.size)
+        copy(self._marks, 0, self._marks, count, self.size + 1)
+        clear(self._marks, size + 1, self.size + 1)
+        self.size = size
         self._last_mark = self._last_mark - count if self._last_mark > count else 0
-        self._needed = 0
+        self._needed = self.missing = 0
 
 
 _LINES = (command_line_end, other_line_end)

@@ -33,8 +33,6 @@ class PduServer:
         self._coils = AddressSpace(module, model.coils)
         self._identity = (b"wjio", model.part.encode(), __version__.encode())
         self.handlers: dict[int, Handler] = {
-            3: self._read_registers,
-            4: self._read_registers,
             6: self._write_register,
             16: self._write_registers,
             23: self._write_then_read,
@@ -48,17 +46,24 @@ class PduServer:
     def answer(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         """Answer request[:length] in `reply`, which holds LONGEST_PDU. Return the length."""
         reply[0] = request[0]
-        handler = self.handlers.get(request[0])
-        try:
-            length = handler(request, length, reply) if handler else -ILLEGAL_FUNCTION
-        except RefusedError as refusal:
-            length = -refusal.args[0]
+        if 3 <= request[0] <= 4:  # the usual request, by the shortest way
+            length = self._read_registers(request, length, reply)
+        else:
+            length = self._dispatch(request, length, reply)
         if length >= 0:
             return length
         self._module.health.refusals = self._module.health.refusals + 1 & 0xFFFF
         reply[0] |= 0x80
         reply[1] = -length
         return 2
+
+    def _dispatch(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        handler = self.handlers.get(request[0])
+        try:
+            return handler(request, length, reply) if handler else -ILLEGAL_FUNCTION
+        except RefusedError as refusal:
+            code: int = refusal.args[0]
+            return -code
 
     def _read_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 5 or request[3] or not 1 <= request[4] <= 125:
@@ -99,11 +104,20 @@ class PduServer:
         address, count = _word(request, 1), _word(request, 3)
         if not 1 <= count <= 125:
             return -ILLEGAL_VALUE
-        # A read that is going to fail must not follow a write that went through.
-        code = self._registers.read_registers(address, address + count, reply)
-        if code:
-            return -code
-        self._apply(self._registers, _word(request, 5), values)
+        if not self._registers.has_registers(address, address + count):
+            return -ILLEGAL_ADDRESS
+        change = Change(self._module)
+        self._registers.stage(change, _word(request, 5), values)
+        # A read that is going to fail must not follow a write that went through. So try it first,
+        # with no reading for a channel that the write opens.
+        inputs = self._module.ai
+        as_it_is = inputs.open, inputs.unmeasured, inputs.awaited
+        inputs.select(change.settings.get("channel_mask", inputs.open))
+        length = self._read_registers(request, 5, reply)
+        inputs.open, inputs.unmeasured, inputs.awaited = as_it_is
+        if length < 0:
+            return length
+        self._module.apply(change)
         return self._read_registers(request, 5, reply)
 
     def _identify(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
@@ -134,14 +148,11 @@ class PduServer:
     def _write(
         self, space: AddressSpace, request: "Bytes", values: "Sequence[int]", reply: "WritableBytes"
     ) -> int:
-        self._apply(space, _word(request, 1), values)
+        change = Change(self._module)
+        space.stage(change, _word(request, 1), values)
+        self._module.apply(change)
         copy(reply, 1, request, 1, 5)
         return 5
-
-    def _apply(self, space: AddressSpace, address: int, values: "Sequence[int]") -> None:
-        change = Change(self._module)
-        space.stage(change, address, values)
-        self._module.apply(change)
 
 
 def _word(data: "Bytes", at: int) -> int:

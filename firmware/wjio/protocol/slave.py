@@ -38,8 +38,10 @@ class SerialSlave:
         self._module = module
         self._request_pdu = memoryview(self.request)[1:]
         self._reply_pdu = memoryview(self.reply)[1:]
-        self._pdu = PduServer(module)
-        self._pdu.handlers[_DIAGNOSTICS] = self._diagnose
+        pdu = PduServer(module)
+        pdu.handlers[_DIAGNOSTICS] = self._diagnose
+        # Bound once: a reply waits for each look-up.
+        self._answer_pdu, self._note_request = pdu.answer, module.note_request
         self._exchange = Exchange(module, self.reply)
         self._listens_only = False
         # INIT is the way back in, so it takes both protocols.
@@ -59,10 +61,10 @@ class SerialSlave:
             return self._obey_broadcast(length)
         if address != self.modbus_address or length > _LONGEST_FRAME:
             return 0
-        self._module.note_request()
+        self._note_request()
         if self._listens_only:
             return self._listen(length)
-        length = 1 + self._pdu.answer(self._request_pdu, length - 3, self._reply_pdu)
+        length = 1 + self._answer_pdu(self._request_pdu, length - 3, self._reply_pdu)
         if self._listens_only:
             return self._stay_silent()
         reply = self.reply
@@ -80,7 +82,7 @@ class SerialSlave:
             return 0
         length = exchange.answer(self.request, length)
         if length:
-            self._module.note_request()
+            self._note_request()
             self._follow_address()
         return length
 
@@ -91,8 +93,8 @@ class SerialSlave:
     def _obey_broadcast(self, length: int) -> int:
         if not self._takes_modbus or self._listens_only or self.request[1] not in (5, 6, 15, 16):
             return 0
-        self._module.note_request()
-        self._pdu.answer(self._request_pdu, length - 3, self._reply_pdu)
+        self._note_request()
+        self._answer_pdu(self._request_pdu, length - 3, self._reply_pdu)
         return self._stay_silent()
 
     def _listen(self, length: int) -> int:

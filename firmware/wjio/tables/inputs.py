@@ -86,9 +86,10 @@ def put_all_inputs(exchange: "Exchange") -> bool:
         exchange.refuse()
         return False
     exchange.put_byte(0x3E)
+    opened, levels_ppm = inputs.open, inputs.levels_ppm
     for channel in range(inputs.count):
-        if inputs.open >> channel & 1:
-            display.put(exchange, channel, inputs.levels_ppm[channel])
+        if opened >> channel & 1:
+            display.put(exchange, channel, levels_ppm[channel])
         else:
             exchange.put(b"         ", display.width(channel))
     return True

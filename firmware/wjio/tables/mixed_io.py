@@ -20,6 +20,7 @@ AI_COUNT = const(8)
 DI_COUNT = const(4)
 AO_FULL_MV = const(4800)
 _COMMA = const(0x2C)
+_DATA_LEAD = const(0x3E)  # >
 
 
 class StoredBits(Stored):
@@ -79,24 +80,25 @@ def other_fields(signal_range: "SignalRange") -> "list[Field]":
 def read_all(exchange: "Exchange") -> None:
     module = exchange.module
     if put_all_inputs(exchange):
-        _put_field(exchange, module.di.state(), DI_COUNT, 2)
-        _put_field(exchange, module.do, module.model.do_count, 2)
-        _put_field(exchange, module.settings.values["do_power_on"], module.model.do_count, 2)
-        if module.ao[0].dac:
-            _put_field(exchange, module.ao[0].value, 4, 10)
+        do_count, values, output = module.model.do_count, module.settings.values, module.ao[0]
+        exchange.put_digits(module.di.state(), DI_COUNT, 2, _COMMA)
+        exchange.put_digits(module.do, do_count, 2, _COMMA)
+        exchange.put_digits(values["do_power_on"], do_count, 2, _COMMA)
+        if output.dac:
+            exchange.put_digits(output.value, 4, 10, _COMMA)
         else:
             exchange.put(b",    ")
-        _put_field(exchange, module.settings.values["ao_power_on_mv"], 4, 10)
+        exchange.put_digits(values["ao_power_on_mv"], 4, 10, _COMMA)
 
 
 def read_one(exchange: "Exchange") -> None:
     module, channel = exchange.module, exchange.take(1)
     if channel == 8:
-        _put_field(exchange, module.di.state(), DI_COUNT, 2, lead=0x3E)
+        exchange.put_digits(module.di.state(), DI_COUNT, 2, _DATA_LEAD)
     elif channel == 9:
-        _put_field(exchange, module.do, module.model.do_count, 2, lead=0x3E)
+        exchange.put_digits(module.do, module.model.do_count, 2, _DATA_LEAD)
     elif channel == 10 and module.ao[0].dac:
-        _put_field(exchange, module.ao[0].value, 4, 10, lead=0x3E)
+        exchange.put_digits(module.ao[0].value, 4, 10, _DATA_LEAD)
     else:
         put_input(exchange, channel)
 
@@ -119,13 +121,6 @@ def read_display(exchange: "Exchange") -> None:
     exchange.put_digits(values["display_digits"], 1, 10)
     exchange.put_digits(values["display_full_scale"], 5, 10)
     exchange.put_digits(channel_mask(exchange.module), 4, 16)
-
-
-def _put_field(
-    exchange: "Exchange", value: int, digits: int, base: int, lead: int = _COMMA
-) -> None:
-    exchange.put_byte(lead)
-    exchange.put_digits(value, digits, base)
 
 
 def _stage_do(change: Change, index: int, value: int) -> None:
