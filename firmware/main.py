@@ -10,5 +10,6 @@ from wjio.supervisor import Supervisor
 
 with open("config.json") as file:
     supervisor = Supervisor(json.load(file), machine, time, Folder("state"))
+file = None  # Even a closed one holds a kilobyte.
 
 supervisor.run()

@@ -69,10 +69,7 @@ class Scheduler:
 
     def idle_us(self) -> int:
         """Return how long no step will be due."""
-        now_us = self._ticks_us()
-        idle_us = UNLIMITED_US
+        now_us, idle_us = self._ticks_us(), UNLIMITED_US
         for task in self._tasks:
-            left_us = self._ticks_diff(task.due_us, now_us)
-            if left_us < idle_us:
-                idle_us = left_us
-        return idle_us if idle_us > 0 else 0
+            idle_us = min(idle_us, self._ticks_diff(task.due_us, now_us))
+        return max(idle_us, 0)

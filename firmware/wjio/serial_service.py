@@ -30,17 +30,17 @@ class SerialService:
     def run(self) -> None:
         """Serve until a restart is wanted."""
         port, step, module = self._port, self._scheduler.step, self._module
-        while not module.restart_wanted or port.reply_length:  # `poll`, without the cost of a call
-            step(port.poll(None))
+        while not module.restart_wanted or port.reply_length:
+            step(port.poll(None))  # `make_pass`, without the cost of a call
 
-    def poll(self) -> bool:
+    def make_pass(self) -> bool:
         """Make one pass of `run`, for a caller with a loop of its own. False asks for a restart."""
         self._scheduler.step(self._port.poll(None))
         return not self._module.restart_wanted or bool(self._port.reply_length)
 
-    def idle_us(self) -> int:
-        """Return how long `poll` has nothing to do unless a byte comes."""
-        return max(0, min(self._port.idle_us(), self._scheduler.idle_us()))
+    def until_next_pass_us(self) -> int:
+        """Return how long a pass has nothing to do unless a byte comes."""
+        return max(0, min(self._port.until_due_us(), self._scheduler.idle_us()))
 
     def close(self) -> None:
         self._port.drive_line(0)

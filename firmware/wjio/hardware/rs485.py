@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _FIXED_TIMES_ABOVE_BAUD = const(19200)
 _FIXED_GAP_US = const(1750)
 _FIXED_PAUSE_US = const(750)
-_RING_BYTES = const(320)  # the longest frame, and what may follow it during a collection
+_RING_BYTES = const(287)  # a little more than the longest frame
 _SLACK_US = const(250)  # a step may run this far past the end of a pause or of our reply,
 _REQUEST_SLACK_US = const(180)  # of a request,
 _GAP_SLACK_US = const(50)  # and of the gap. The last two delay the reply.
@@ -80,7 +80,7 @@ class Rs485:
         self._request_slack_us = _REQUEST_SLACK_US if gap_us is None else 0
         self._de_lead_us = _DE_LEAD_US if gap_us is None else 0
 
-    def idle_us(self) -> int:
+    def until_due_us(self) -> int:
         """Return how long `poll` has nothing to do unless a byte comes."""
         if self._uart.any() or (self.reply_length and self.poll is self._listening):
             return 0

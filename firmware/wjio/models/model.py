@@ -1,6 +1,6 @@
 """What a model is: data over shared parts."""
 
-from wjio.protocol.fields import Constant, Stored
+from wjio.protocol.fields import Stored, constant
 from wjio.tables.own_block import own_fields
 
 TYPE_CHECKING = False
@@ -68,7 +68,7 @@ class Model:
         fields = registers + own_fields(
             signal_range.name, ai_count, self.ao_count, bool(do_count or ao_power_on)
         )
-        fields.append(Constant(210, "model", int(name[2:], 16)))
+        fields.append(constant(210, "model", int(name[2:], 16)))
         self.registers = tuple(sorted(fields, key=lambda field: field.address))
         settings = list(more_settings)
         for field in self.registers:

@@ -56,27 +56,19 @@ class Live(Field):
     ) -> None:
         super().__init__(address, name, count)
         self._reader = reader
-        self._stager = stager
-
-    @property
-    def writable(self) -> bool:  # type: ignore[override]
-        return self._stager is not None
+        if stager:  # Most have none, and are spared two attributes.
+            self.writable = True
+            self._stager = stager
 
     def read(self, module: "IoModule", index: int) -> int:
         return self._reader(module, index)
 
     def stage(self, change: "Change", index: int, value: int) -> None:
-        if self._stager:
-            self._stager(change, index, value)
+        self._stager(change, index, value)
 
 
-class Constant(Field):
-    def __init__(self, address: int, name: str, *values: int) -> None:
-        super().__init__(address, name, len(values))
-        self.values = values
-
-    def read(self, module: "IoModule", index: int) -> int:
-        return self.values[index]
+def constant(address: int, name: str, *values: int) -> Live:
+    return Live(address, name, len(values), lambda _, index: values[index])
 
 
 class Stored(Field):

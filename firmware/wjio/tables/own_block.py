@@ -4,7 +4,7 @@ from wjio import __version__
 from wjio.compat import const
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import Choice, Setting
-from wjio.protocol.fields import Constant, Live, Stored, Trigger, with_word
+from wjio.protocol.fields import Live, Stored, Trigger, constant, with_word
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,9 +32,9 @@ class StoredLong(Stored):
 
 def own_fields(range_name: str, ai_count: int, ao_count: int, has_outputs: bool) -> "list[Field]":
     fields: list[Field] = [
-        Constant(1000, "signature", SIGNATURE),
-        Constant(1001, "firmware_version", *(int(part) for part in __version__.split("."))),
-        Constant(1004, "range", ord(range_name[0]) << 8 | ord(range_name[1])),
+        constant(1000, "signature", SIGNATURE),
+        constant(1001, "firmware_version", *(int(part) for part in __version__.split("."))),
+        constant(1004, "range", ord(range_name[0]) << 8 | ord(range_name[1])),
         Live(1005, "status", 1, _status),
         Live(1006, "reset_cause", 1, lambda module, _: module.health.reset_cause),
         Live(1007, "readings_per_10_s", 1, lambda module, _: module.health.readings_per_10_s),

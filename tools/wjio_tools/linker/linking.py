@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from wjio_tools.linker import shrinking
+from wjio_tools.linker import names, pruning
+from wjio_tools.linker.constants import inline_numbers
 from wjio_tools.linker.merging import Namespace
 from wjio_tools.linker.source_module import PACKAGE, SourceModule
 from wjio_tools.linker.start_up import free_start_up_code
@@ -29,19 +30,20 @@ def link(main: Path, loaded_by_name: Mapping[str, Collection[str]]) -> Linked:
     entry = SourceModule("main", main)
     namespace = Namespace([*entry.needs(), *loaded_by_name])
     exports = dict(entry.imported)
-    for module, names in loaded_by_name.items():
-        exports |= {name: (module, name) for name in names}
+    for module, used in loaded_by_name.items():
+        exports |= {name: (module, name) for name in used}
     tree = namespace.merge(exports)
-    shrinking.inline_numbers(tree)
-    shrinking.drop_unused(tree, exports)
+    inline_numbers(tree)
+    pruning.drop_unused(tree, exports)
     imports = (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom))
     foreign = {(node.module or "").partition(".")[0] for node in imports}
     if not foreign & _LIBRARIES:
-        shrinking.drop_unused_methods(tree, entry.body)
+        pruning.drop_unused_members(tree, entry.body)
     free_start_up_code(tree)
-    shrinking.bind_builtins(tree)
-    shrinking.shorten_names(tree, entry.body)
-    shrinking.number_names_by_use(tree)
+    names.drop_class_labels(tree)
+    names.bind_builtins(tree)
+    names.shorten_names(tree, entry.body)
+    names.number_names_by_use(tree)
     own_import = ast.ImportFrom(PACKAGE, [ast.alias(name) for name in entry.imported], 0)
     main_tree = ast.Module([*entry.foreign_imports, own_import, *entry.body], [])
     return Linked(

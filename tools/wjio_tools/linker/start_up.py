@@ -33,7 +33,7 @@ def free_start_up_code(tree: ast.Module) -> None:
     ]:
         done.update(more)
     # None, since `del` leaves the function in its slot, where the collector finds it.
-    paths = sorted(done)
+    paths = [*sorted(done), _HOOK]
     names = ", ".join(path for path in paths if "." not in path)
     hook.body = ast.parse(f"global {names}\n{' = '.join(paths)} = None").body
 

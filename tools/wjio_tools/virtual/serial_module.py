@@ -35,7 +35,7 @@ class SerialModule:
         """Return how long nothing will happen, unless the line or the terminals change."""
         if self.service is None or self.is_hung:
             return _HUNG_STEP_US
-        idle_us: int = self.service.idle_us()
+        idle_us: int = self.service.until_next_pass_us()
         arrival_us = self.board.machine.uart.next_arrival_us()
         return (
             idle_us if arrival_us is None else min(idle_us, arrival_us - self.board.clock.now_us())
@@ -61,7 +61,7 @@ class SerialModule:
             self._supervised(self._poll)
 
     def _poll(self) -> None:
-        if not self.service.poll():
+        if not self.service.make_pass():
             self.supervisor.restart()
 
     def _start(self) -> None:
