@@ -117,23 +117,22 @@ class Scanner(Task):
         ticks_diff, window_us = self.clock.ticks_diff, ticks_us()
         while True:
             for channel in self.channels:
-                slot = 0
-                while slot < slots:
-                    yield ticks_add(window_us, slot * slot_us)
-                    adc.start(self.selectors[channel])
-                    started_us = ticks_us()
-                    yield ticks_add(started_us, adc.conversion_us)
+                yield window_us
+                adc.start(self.selectors[channel])
+                started_us, due_us = ticks_us(), 1
+                mean.begin()
+                while due_us:
+                    offset_us = min(ticks_diff(started_us, window_us), slots * slot_us - 1)
+                    # A result waits in the chip for the next slot. Those that passed are skipped.
+                    due_us = (offset_us // slot_us + 1) % slots * slot_us
+                    yield ticks_add(started_us, max(due_us - offset_us, adc.conversion_us))
                     while (code := adc.collect()) is None:
                         yield self.after(POLL_US)
-                    offset_us = ticks_diff(started_us, window_us)
-                    if offset_us >= slots * slot_us:
-                        offset_us = slots * slot_us - 1
-                    position = (offset_us << SLOT_SHIFT) // slot_us
-                    if slot:
-                        mean.add(code, position)
-                    else:
-                        mean.begin(code, position)
-                    slot = (position >> SLOT_SHIFT) + 1  # slots that have passed are skipped
+                    if due_us:
+                        adc.start(self.selectors[channel])
+                        started_us = ticks_us()
+                    yield started_us
+                    mean.add(code, (offset_us << SLOT_SHIFT) // slot_us)
                 self._inputs.store(channel, mean.finish(slots))
                 self.readings += 1
                 self.reading_us = started_us
