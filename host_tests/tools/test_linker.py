@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import re
 import subprocess
 import textwrap
 from functools import cache
@@ -54,6 +55,12 @@ def test_a_board_gets_only_its_own_model_and_wire(name):
     modules = linked_model(name).modules
     assert [each for each in modules if ".models.wj" in each] == [f"wjio.models.{name.lower()}"]
     assert any(".net" in each for each in modules) != ("wjio.hardware.rs485" in modules)
+
+
+def test_linking_adds_no_tuple_to_a_paired_assignment():
+    assert not re.search(
+        r"^ *[\w.]+, [\w.]+ = \([^()]*,[^()]*\)$", linked_model("WJ30").package, re.M
+    )
 
 
 @pytest.fixture

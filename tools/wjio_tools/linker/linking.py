@@ -52,4 +52,9 @@ def link(main: Path, loaded_by_name: Mapping[str, Collection[str]]) -> Linked:
 
 
 def _source(tree: ast.Module) -> str:
+    for node in ast.walk(tree):
+        match node:
+            # `ast.unparse` would write `a, b = (c, d)`, for which MicroPython allocates a tuple.
+            case ast.Assign(targets=[ast.Tuple()], value=ast.Tuple(elts=[_, _, *_])):
+                node.value = ast.Name(ast.unparse(node.value)[1:-1], ast.Load())
     return ast.unparse(ast.fix_missing_locations(tree)) + "\n"
