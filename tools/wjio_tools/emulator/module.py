@@ -23,10 +23,16 @@ class EmulatedModule:
     """Power comes on as it is made. The master's rate is `baud`, whatever `settings` say."""
 
     def __init__(
-        self, runtime: Path, part_number: str, settings: Iterable[str] = (), baud: int = 9600
+        self,
+        runtime: Path,
+        part_number: str,
+        settings: Iterable[str] = (),
+        baud: int = 9600,
+        more_files: Mapping[str, bytes] | None = None,
     ) -> None:
         part, board = parse_part(part_number), load_board("pico")
-        self.pico = pico = pico_with(runtime, make_tree(part, board, settings), baud)
+        tree = {**make_tree(part, board, settings), **(more_files or {})}
+        self.pico = pico = pico_with(runtime, tree, baud)
         self.circuit = Circuit(circuit(part, board), pico.i2c, pico.clock)
 
     def await_start(self) -> None:

@@ -1,0 +1,82 @@
+"""Reply times on the emulated Pico, ours and the peer's."""
+
+import random
+import statistics
+from dataclasses import dataclass
+from pathlib import Path
+
+from wjio_tools.benchmarks.modbus import READ_EIGHT, registers
+from wjio_tools.benchmarks.peer import peer_folder
+from wjio_tools.benchmarks.pico_analog import ReadingCounter, start_wj30
+from wjio_tools.benchmarks.pico_memory import heap_in_use_bytes
+from wjio_tools.deploy.compiler import compile_source
+from wjio_tools.emulator import Exchange, Pico
+from wjio_tools.emulator.module import pico_with
+
+_PEER_MAIN = """\
+from machine import Pin
+from umodbus.serial import ModbusRTU
+
+slave = ModbusRTU(addr=1, baudrate={baud}, pins=(Pin(4), Pin(5)), ctrl_pin=6, uart_id=1)
+slave.add_hreg(0, [0x1999] * 8)
+print("serving")
+while True:
+    slave.process()
+"""
+_LONGEST_DITHER_US = 200  # keeps the master from locking to the sampler
+
+
+@dataclass(frozen=True)
+class ReplyTimes:
+    count: int
+    least_us: float
+    median_us: float
+    p99_us: float
+    earliest_release_us: float
+    latest_release_us: float
+
+
+def our_replies(
+    runtime: Path,
+    count: int,
+    baud: int = 115200,
+    request: bytes = READ_EIGHT,
+    settings: tuple[str, ...] = (),
+    clock_error: float = 0.0,
+) -> tuple[ReplyTimes, float]:
+    """Return the times while sampling at 1000 SPS, and the readings per second meanwhile."""
+    module = start_wj30(runtime, baud, "rate=9", *settings, clock_errors=(clock_error,) * 2)
+    counter = ReadingCounter(module)
+    times = _poll(module.pico, request, count)
+    return times, sum(counter.rates_per_s())
+
+
+def peer_replies(runtime: Path, count: int, baud: int) -> tuple[ReplyTimes, int]:
+    """Return the times of a board that does nothing else, and its heap in use."""
+    tree = {"main.py": _PEER_MAIN.format(baud=baud).encode()}
+    for path in (peer_folder() / "umodbus").glob("*.py"):
+        compiled = compile_source(path.read_text(encoding="utf-8"), path.name, "armv6m")
+        tree[f"umodbus/{path.stem}.mpy"] = compiled
+    pico = pico_with(runtime, tree, baud)
+    pico.console.wait_for("serving")
+    return _poll(pico, READ_EIGHT, count), heap_in_use_bytes(pico)
+
+
+def _poll(pico: Pico, request: bytes, count: int) -> ReplyTimes:
+    dither = random.Random(0)
+    exchanges: list[Exchange] = []
+    for _ in range(count):
+        pico.run_for(dither.uniform(0, _LONGEST_DITHER_US))
+        exchanges.append(pico.rs485.exchange(request))
+        if request == READ_EIGHT:
+            registers(exchanges[-1])
+    times_us = sorted(exchange.reply_time_us for exchange in exchanges)
+    releases_us = [exchange.de_release_us for exchange in exchanges]
+    return ReplyTimes(
+        count,
+        times_us[0],
+        statistics.median(times_us),
+        times_us[(count * 99 - 1) // 100],
+        min(releases_us),
+        max(releases_us),
+    )
