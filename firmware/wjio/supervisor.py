@@ -38,9 +38,10 @@ class Supervisor:
                 self.recover(error)
             self.restart()
         except KeyboardInterrupt:
+            self._make_safe()  # first: if a second Ctrl-C cuts this short, the watchdog does it
             if self.app:
                 self.app.watchdog.stand_down()
-            self._make_safe()
+            self._note_cause(health.OTHER)
             raise
 
     def start(self) -> "Service":
@@ -56,38 +57,42 @@ class Supervisor:
 
     def restart(self) -> None:
         self._make_safe()
-        self._reset(health.REQUESTED)
+        self._note_cause(health.REQUESTED)
+        self._machine.reset()
 
     def recover(self, error: BaseException) -> None:
         """Record an unexpected exception and restart."""
-        self._make_safe()
+        is_safe = self._make_safe()
         try:
             report = _describe(error)
             print(report)
             if self._files.read(CRASH_FILE) != report.encode():
                 self._files.replace(CRASH_FILE, report.encode())
-        except (OSError, MemoryError):
-            pass  # The restart matters more than its record.
-        if self.app:
-            self.app.watchdog.stand_down()
-        self._clock.sleep_ms(_CRASH_PAUSE_MS)
-        self._reset(health.CRASH)
-
-    def _make_safe(self) -> None:
-        try:
-            if self.service:
-                self.service.close()
-        except Exception:  # noqa: BLE001 - the outputs must be reached, whatever broke
+        except Exception:  # noqa: BLE001 - the restart matters more than its record
             pass
-        if self.app:
-            self.app.module.restore_power_on_outputs(at_once=True)
+        self._note_cause(health.CRASH)
+        if is_safe:
+            self._clock.sleep_ms(_CRASH_PAUSE_MS)
+        self._machine.reset()
 
-    def _reset(self, cause: int) -> None:
+    def _make_safe(self) -> bool:
+        """Release the line and set the power-on outputs. Return whether both worked."""
+        try:
+            try:
+                if self.service:
+                    self.service.close()
+            finally:
+                if self.app:
+                    self.app.module.restore_power_on_outputs(at_once=True)
+        except Exception:  # noqa: BLE001 - what broke may be on this very path
+            return False
+        return True
+
+    def _note_cause(self, cause: int) -> None:
         try:
             self._files.replace(_CAUSE_FILE, bytes((0x30 + cause,)))
-        except OSError:
+        except (OSError, MemoryError):
             pass
-        self._machine.reset()
 
     def _reset_cause(self) -> int:
         cause = self._machine.reset_cause()

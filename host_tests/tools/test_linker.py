@@ -59,7 +59,7 @@ def test_a_board_gets_only_its_own_model_and_wire(name):
 
 def test_linking_adds_no_tuple_to_a_paired_assignment():
     assert not re.search(
-        r"^ *[\w.]+, [\w.]+ = \([^()]*,[^()]*\)$", linked_model("WJ30").package, re.M
+        r"^ *[\w.]+, [\w.]+ = \([^()]*,[^()]*\)$", linked_model("WJ30").package, re.MULTILINE
     )
 
 

@@ -23,7 +23,9 @@ _REQUEST_SLACK_US = const(180)  # of a request,
 _GAP_SLACK_US = const(50)  # and of the gap. The last two delay the reply.
 _DE_LEAD_US = const(80)  # the line is taken this long before the gap ends
 _GIVE_UP_US = const(200_000)  # no master still waits for a reply that the line held up this long
-_SHORTEST_REQUEST = const(8)
+# A line that never pauses must not starve the watchdog and the safe state. At this rate a short
+# request sees no step, and a slow step waits for more reads than a frame has bytes.
+_SPARE_PER_READ_US = const(32)
 
 
 class Rs485:
@@ -73,6 +75,8 @@ class Rs485:
         self._since_us = clock.ticks_us()  # when a byte was last heard, or sending began
         self.poll = self._listening = self._listen(inputs).send
         self._waiting, self._sending = self._keep_gap().send, self._send(slave.reply).send
+        self._waiting(None)
+        self._sending(None)
 
     def set_gap(self, gap_us: "int | None") -> None:
         """Set the time from a request's end to its reply. None is the Modbus gap."""
@@ -96,37 +100,48 @@ class Rs485:
         count_bytes, read = self._uart.any, self._uart.readinto
         ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
         near_us = STEP_US + min(character_us, STEP_US)  # a byte may have waited to be seen
+        overdue_us, unread, spare_us = character_us + _SLACK_US, 0, 0
         while True:
             length, count = 0, count_bytes()
             # A channel that was just opened has its first reading within a few ms.
             if not (count or framer.patience_us) or inputs.awaited:
                 yield UNLIMITED_US
                 continue
-            now_us, missing = ticks_us(), framer.missing
-            quiet_us = ticks_diff(now_us, self._since_us)
-            if count < missing and -_SLACK_US < missing * character_us - quiet_us < near_us:
+            if count == unread:
+                quiet_us = ticks_diff(ticks_us(), self._since_us)
+            else:  # Timed when first seen: a late stamp would hide the silence behind them.
+                self._since_us, unread, quiet_us = ticks_us(), count, 0
+            missing = framer.missing - count
+            if (
+                missing > 0
+                and quiet_us < overdue_us
+                and missing * character_us - quiet_us < near_us
+            ):
                 # A request is about to end, and no step must hide the moment.
-                yield (missing - count - 1) * character_us + self._request_slack_us
+                yield (missing - 1) * character_us + self._request_slack_us
             elif count:
-                self._since_us = now_us
+                unread = 0
                 # Asking for more than has come would block on an RP2.
                 append(chunk, read(chunk, count if count < LONGEST_CHUNK else LONGEST_CHUNK) or 0)
                 length = scan()
                 if not length:
-                    yield 0
+                    spare_us += _SPARE_PER_READ_US if spare_us < UNLIMITED_US else 0
+                    yield spare_us
             elif quiet_us < framer.patience_us:
                 yield framer.patience_us - quiet_us + (_SLACK_US if framer.size else STEP_US)
             else:
-                length = framer.on_quiet()
+                spare_us, length = 0, framer.on_quiet()
             while length:
                 is_due = ticks_diff(ticks_us(), self._since_us) > self._gap_us and not count_bytes()
                 self.reply_length, self.poll = length, self._sending if is_due else self._waiting
                 yield self.poll(None)
-                self.reply_length, length = 0, framer.resume()
+                self.reply_length = spare_us = 0
+                length = framer.resume()
 
     def _keep_gap(self) -> "Phase":
         count_bytes, framer = self._uart.any, self._framer
         ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
+        yield 0  # Binding those allocated, so it is done before the first request.
         while True:
             requested_us = self._since_us
             while self.poll is self._waiting:
@@ -147,6 +162,7 @@ class Rs485:
         count_bytes, write, is_sent = self._uart.any, self._uart.write, self._uart.txdone
         ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
         drive_line, sleep_us = self.drive_line, self._clock.sleep_us
+        yield 0
         while True:
             drive_line(1)
             left_us = self._gap_us - ticks_diff(ticks_us(), self._since_us)
@@ -164,11 +180,11 @@ class Rs485:
                 yield spare_us - ticks_diff(ticks_us(), sent_us)
                 count = count_bytes()
             drive_line(0)
-            if has_heard or (count >= self.reply_length and count >= _SHORTEST_REQUEST):
+            if has_heard or count_bytes() >= self.reply_length:  # only now is an echo complete
                 while self._read() == LONGEST_CHUNK:
                     pass
             self._since_us, self.poll = ticks_us(), self._listening
-            yield 0
+            yield UNLIMITED_US  # However fast a master polls, a failed chip gets its turn.
 
     def _read(self) -> int:
         count = min(self._uart.any(), LONGEST_CHUNK)

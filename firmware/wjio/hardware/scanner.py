@@ -1,7 +1,7 @@
-"""Scans the open channels of one ADC, without ever waiting for it."""
+"""Scans the open channels of one ADC. Other work goes on while it converts."""
 
 from wjio.compat import const
-from wjio.hardware.ads1115 import POLL_US, SHORTEST_CONVERSION_US
+from wjio.hardware.ads1115 import POLL_US
 from wjio.module.averaging import SLOT_SHIFT, WindowMean
 from wjio.scheduler import FAULTY_STEP_US, STEP_US, UNLIMITED_US, Task
 
@@ -57,16 +57,11 @@ class Scanner(Task):
     def _run(self) -> "Steps":
         while not self.channels:
             yield self.after(UNLIMITED_US)
-        # Made now, so that the scan allocates nothing once the first readings are there.
-        scan = self._scan_singly() if self._slots == 1 else self._scan_averaging(WindowMean())
-        yield from self._take_first_readings()
-        self.failed = False
-        yield self.after(self._phase_us)
-        yield from scan
+        yield from self._scan_singly() if self._slots == 1 else self._scan_averaging(WindowMean())
 
     def _take_first_readings(self) -> "Steps":
-        """Give each channel without a reading one conversion at once."""
-        adc, clock = self._adc, self.clock
+        """Give each channel one conversion at once, so that no run of new plans leaves it stale."""
+        adc, is_ads1015 = self._adc, True
         # A start is ignored while an earlier conversion runs, whose result would then be taken
         # for the wrong channel. So let that one end first.
         adc.stop()
@@ -74,23 +69,24 @@ class Scanner(Task):
         while adc.collect() is None:
             yield self.after(POLL_US)
         for channel in self.channels:
-            if self._inputs.unmeasured >> channel & 1:
-                yield self.due_us
-                adc.start(self.selectors[channel])
-                started_us = clock.ticks_us()
-                yield clock.ticks_add(started_us, _ADS1015_DONE_US)
-                is_early = clock.ticks_diff(clock.ticks_us(), started_us) < SHORTEST_CONVERSION_US
-                while (code := adc.collect()) is None:
-                    is_early = False
-                    yield self.after(POLL_US)
-                self._health.has_ads1015 |= is_early
-                self._inputs.store(channel, code * 16)
+            yield self.due_us
+            adc.start(self.selectors[channel])
+            self.clock.sleep_us(_ADS1015_DONE_US)  # A later step might come too late to tell.
+            while (code := adc.collect()) is None:
+                is_ads1015 = False
+                yield self.after(_ADS1015_DONE_US)
+            is_ads1015 = is_ads1015 and not code & 15  # it has 12 bits
+            self._inputs.store(channel, code * 16)
+        self._health.has_ads1015 |= is_ads1015
+        self.failed = False
+        yield self.after(self._phase_us)
 
     def _scan_singly(self) -> "Steps":
         adc, channels, selectors = self._adc, self.channels, self.selectors
         start, collect, store = adc.start, adc.collect, self._inputs.store
         ticks_us, ticks_add = self.clock.ticks_us, self.clock.ticks_add
         ticks_diff, count, turn = self.clock.ticks_diff, len(channels), 0
+        yield from self._take_first_readings()  # Nothing allocates from here on.
         start(selectors[channels[0]])
         planned_us = started_us = ticks_us()
         while True:
@@ -114,7 +110,9 @@ class Scanner(Task):
     def _scan_averaging(self, mean: WindowMean) -> "Steps":
         adc, slots, slot_us = self._adc, self._slots, self._slot_us
         ticks_us, ticks_add = self.clock.ticks_us, self.clock.ticks_add
-        ticks_diff, window_us = self.clock.ticks_diff, ticks_us()
+        ticks_diff = self.clock.ticks_diff
+        yield from self._take_first_readings()
+        window_us = ticks_us()
         while True:
             for channel in self.channels:
                 yield window_us

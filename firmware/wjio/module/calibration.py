@@ -23,7 +23,15 @@ class Calibration:
     def __init__(self, store: "Store", zero_ppm: int) -> None:
         self.store = store
         self.zero_ppm = zero_ppm
-        self._errors_ppm: dict[str, list[int]] = store.load() or {}
+        self._errors_ppm: dict[str, list[int]] = {}
+        # A pair that we cannot have written would crash every start, or give wrong values.
+        for channel, pair in (store.load() or {}).items():
+            if type(pair) is list and [
+                type(ppm) is int and abs(ppm) <= _LARGEST_ERROR_PPM for ppm in pair
+            ] == [True, True]:
+                self._errors_ppm[channel] = pair
+            else:
+                store.fell_back = True
 
     def code_at(self, channel: str, wiring: "Wiring", point: int) -> int:
         """Return the converter's code, in sixteenths, at the ZERO or SPAN point."""

@@ -34,16 +34,21 @@ def allocated_bytes(
     """Return how far the heap grows while the module samples and answers `requests`."""
     module = EmulatedModule(runtime, part, ["baud=115200", *settings], 115200, {"boot.py": _PROBE})
     module.await_start()
-    pico = module.pico
-    pico.run_for(20_000)
-    for level, batch in ((True, requests), (False, ())):
+    module.pico.run_for(20_000)
+    before_bytes = _probe_bytes(module.pico)
+    for request in requests:
+        if not module.ask(request):
+            raise RuntimeError(f"{request!r} was not answered")
+    return _probe_bytes(module.pico) - before_bytes
+
+
+def _probe_bytes(pico: Pico) -> int:
+    """Take the least of a few looks: one may catch a call's frame, which is freed on return."""
+    levels = (True, False) * 2
+    for level in levels:
         pico.gpio.drive(_PROBE_PIN, level)
-        pico.run_for(10_000)
-        for request in batch:
-            if not module.ask(request):
-                raise RuntimeError(f"{request!r} was not answered")
-    before, after = map(int, pico.console.text.split()[-2:])
-    return after - before
+        pico.run_for(7000)
+    return min(map(int, pico.console.text.split()[-len(levels) :]))
 
 
 def start_up(runtime: Path, part: str = "WJ30-A4") -> StartUp:

@@ -70,7 +70,9 @@ class UART:
 
     def receive(self, data: bytes, after_us: int = 0) -> None:
         """Deliver bytes at the baud rate, once the line has been free for `after_us`."""
-        start_us = max(self._clock.now_us(), self.line_free_us) + after_us
+        self.receive_from(max(self._clock.now_us(), self.line_free_us) + after_us, data)
+
+    def receive_from(self, start_us: int, data: bytes) -> None:
         self._schedule(data, start_us)
         self.line_free_us = start_us + round(len(data) * self.character_us())
 
