@@ -18,6 +18,7 @@ class Chip:
     uarts: tuple[int, ...]
     routes: Callable[[str, int, int], bool]
     page_bytes: int  # the progsize of the runtime's file system
+    timer_id: int = -1  # an RP2 has only virtual timers, and an ESP32 only numbered ones
     uf2_family: int | None = None
     watchdog_control: int | None = None
     input_only: frozenset[int] = frozenset()  # and without pull resistors
@@ -47,6 +48,7 @@ CHIPS = {
             (1, 2),  # UART0 is the REPL
             lambda _job, _unit, _pin: True,
             page_bytes=32,
+            timer_id=0,
             input_only=frozenset(range(34, 40)),
             moving_at_boot=frozenset({0, 5, 14, 15}),
             read_at_boot=frozenset({0, 12}),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from wjio.net.settings import HTTP_PORT
 from wjio_tools.boards.analog import input_channels, output_channels
 from wjio_tools.boards.chips import CHIPS
 from wjio_tools.boards.loading import load_board, shipped_names
@@ -10,10 +11,17 @@ from wjio_tools.boards.schema import Board, DigitalOutputs
 from wjio_tools.errors import UserError
 from wjio_tools.part import Part, is_serial
 
+PAGE_PATH = "wjio/page.html.gz"
+_MOST_DATA_CLIENTS = 6  # as the manual has it
+_WEB_CLIENTS = 2
+
 
 def firmware_config(part: Part, board: Board, first_boot: Mapping[str, Any]) -> dict[str, Any]:
     """Return the content of config.json."""
     model, i2c = part.model, board.i2c
+    wire = _serial_line(part, board) if is_serial(model) else _network(part, board)
+    if first_boot.get("mac") and not wire["network"]["can_set_mac"]:
+        raise UserError(f"the radio of {board.name} keeps its own MAC address; leave mac out")
     address = {} if part.address is None else {"address": part.address}
     return {
         "model": model.name,
@@ -27,7 +35,7 @@ def firmware_config(part: Part, board: Board, first_boot: Mapping[str, Any]) -> 
         "ai": [channel and channel.wiring for channel in input_channels(model, board)],
         "ao": [channel and channel.wiring for channel in output_channels(model, board)],
         "watchdog_control": CHIPS[board.chip].watchdog_control,
-    } | (_serial_line(part, board) if is_serial(model) else _network(part, board))
+    } | wire
 
 
 def circuit(part: Part, board: Board) -> dict[str, Any]:
@@ -57,4 +65,14 @@ def _network(part: Part, board: Board) -> dict[str, Any]:
             f"{part.model.name} needs a network, and {board.name} has none; "
             f"use one of {', '.join(able)}"
         )
-    return {"network": network.model_dump()}
+    return {
+        "network": network.model_dump(exclude={"max_connections"})
+        | {
+            "data_clients": min(network.max_connections - _WEB_CLIENTS, _MOST_DATA_CLIENTS),
+            "web_clients": _WEB_CLIENTS,
+            "http_port": HTTP_PORT,
+            "page": PAGE_PATH,
+            "timer_id": CHIPS[board.chip].timer_id,
+            "can_set_mac": network.kind != "wifi" or board.chip == "esp32",  # not a Pico W's radio
+        }
+    }

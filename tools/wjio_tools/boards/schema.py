@@ -105,7 +105,7 @@ class OutputChannel(OutputFrontEnd):
 
 class Network(Table):
     kind: Annotated[Literal["wiznet5k", "wifi", "lan"], Word]
-    max_connections: int = Field(ge=2, le=16)
+    max_connections: int = Field(ge=3, le=16)
     # A LAN8720's wiring.
     mdc: OptionalPin = None
     mdio: OptionalPin = None

@@ -8,6 +8,7 @@ import typer
 from wjio_tools.boards import load_board
 from wjio_tools.deploy.ownership import MARKS, PACKAGES, is_built
 from wjio_tools.deploy.tree import Tree, make_tree, write_tree
+from wjio_tools.deploy.wifi import missing_credentials
 from wjio_tools.errors import UserError
 from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
 from wjio_tools.part import parse_part
@@ -28,6 +29,8 @@ def build(
     write_tree(tree, out)
     size_kb = sum(map(len, tree.values())) / 1024
     print(f"built {part} for {wiring.name}: {len(tree)} files, {size_kb:.0f} KB, in {out}")
+    if problem := missing_credentials(part, wiring, setting or ()):
+        print(f"warning: {problem}")
 
 
 def _refuse_foreign_files(folder: Path, tree: Tree) -> None:

@@ -13,6 +13,7 @@ from wjio_tools.deploy.repl import Repl, open_repl
 from wjio_tools.deploy.stored_settings import overruled_settings
 from wjio_tools.deploy.tree import Tree, make_tree
 from wjio_tools.deploy.upload import upload
+from wjio_tools.deploy.wifi import missing_credentials
 from wjio_tools.errors import UserError
 from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
 from wjio_tools.part import Part, parse_part
@@ -29,6 +30,8 @@ def flash(
 ) -> None:
     """Put the firmware onto a board that has MicroPython. Settings and calibration stay."""
     part, wiring = parse_part(module), load_board(board)
+    if problem := missing_credentials(part, wiring, setting or ()):
+        raise UserError(problem)
     tree = make_tree(part, wiring, setting or ())
     port = port or find_port()
     try:

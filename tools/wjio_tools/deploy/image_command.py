@@ -12,6 +12,7 @@ from wjio_tools.deploy import runtime
 from wjio_tools.deploy.esp32_bin import Esp32Runtime
 from wjio_tools.deploy.tree import Tree, make_tree, write_tree
 from wjio_tools.deploy.uf2 import Uf2Runtime
+from wjio_tools.deploy.wifi import missing_credentials
 from wjio_tools.errors import UserError
 from wjio_tools.littlefs_image import make_littlefs_image
 from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
@@ -34,6 +35,8 @@ def image(
     stock = _read_runtime(base, part, wiring)
     if out.exists() and any(path.exists() and out.samefile(path) for path in (base, Path(board))):
         raise UserError(f"{out} is one of this command's inputs; name another --out")
+    if problem := missing_credentials(part, wiring, setting or ()):
+        raise UserError(problem)
     tree = make_tree(part, wiring, setting or ())
     content = stock.with_file_system(_file_system(tree, stock.file_system_blocks, wiring))
     out.parent.mkdir(parents=True, exist_ok=True)

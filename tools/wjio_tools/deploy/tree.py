@@ -1,6 +1,5 @@
 """The files of a board's file system. `build`, `flash` and `image` all start from them."""
 
-import gzip
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
@@ -9,9 +8,11 @@ from pathlib import Path
 from wjio.models.model import Model
 from wjio_tools.boards import CHIPS, Board, firmware_config
 from wjio_tools.deploy.compiler import compile_source
+from wjio_tools.deploy.page import make_page
+from wjio_tools.deploy.wifi import take_credentials
 from wjio_tools.linker import Linked, link
 from wjio_tools.part import Part
-from wjio_tools.paths import FIRMWARE_PACKAGE, MAIN_PY
+from wjio_tools.paths import MAIN_PY
 from wjio_tools.setting_text import parse_settings
 
 Tree = dict[str, bytes]
@@ -22,16 +23,17 @@ _MICRODOT_MODULES = ("microdot", "helpers", "websocket")
 
 def make_tree(part: Part, board: Board, settings: Iterable[str] = ()) -> Tree:
     """`settings` are first-boot values, as NAME=VALUE."""
+    credentials, settings = take_credentials(part, board, settings)
     config = firmware_config(part, board, parse_settings(part.model, settings))
     linked = link_model(part.model)
-    tree = {"main.py": linked.main.encode(), "config.json": json.dumps(config).encode()}
+    tree = {"main.py": linked.main.encode()}
+    if network := config.get("network"):
+        network |= credentials
+        tree[network["page"]] = make_page()
+    # MicroPython's JSON does not join an escaped pair of surrogates.
+    tree["config.json"] = json.dumps(config, ensure_ascii=False).encode()
     for stem, source in _sources(linked):
         tree[f"{stem}.mpy"] = compile_source(source, f"{stem}.py", CHIPS[board.chip].architecture)
-    # A page goes with the module that has its name.
-    for module in linked.modules:
-        page = FIRMWARE_PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".html")
-        if page.is_file():
-            tree[f"wjio/{page.name}.gz"] = gzip.compress(page.read_bytes(), mtime=0)
     return tree
 
 
@@ -53,6 +55,7 @@ def write_tree(tree: Mapping[str, bytes], folder: Path) -> None:
 def _sources(linked: Linked) -> Iterator[tuple[str, str]]:
     yield "wjio/__init__", linked.package
     if "microdot" in linked.libraries:
-        yield "microdot/__init__", ""  # its own would import its test client
+        # Its own would import its test client too.
+        yield "microdot/__init__", "from microdot.microdot import Request, Response"
         for name in _MICRODOT_MODULES:
             yield f"microdot/{name}", (files("microdot") / f"{name}.py").read_text("utf-8")

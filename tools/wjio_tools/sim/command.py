@@ -1,7 +1,7 @@
 """`wjio sim`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated
@@ -9,18 +9,23 @@ from typing import Annotated
 import typer
 
 from wjio_tools.boards import load_board
-from wjio_tools.options import BoardOption, SettingOptions
-from wjio_tools.part import Part, parse_part
+from wjio_tools.errors import UserError
+from wjio_tools.options import SettingOptions
+from wjio_tools.part import Part, is_serial, parse_part
 from wjio_tools.sim.console import note, until_stopped
 from wjio_tools.sim.demo import demo_advice, demo_inputs
 from wjio_tools.sim.engine import Runtime, start_engine
 from wjio_tools.sim.lines import open_line
 from wjio_tools.sim.modules import general_first, plan_modules
+from wjio_tools.sim.net_loop import run_net_loop, start_net_engine
 from wjio_tools.sim.orders import Order, Orders
+from wjio_tools.sim.ports import host_ports
 from wjio_tools.sim.serial_loop import SerialLoop
 from wjio_tools.sim.state import flash_folders
 
 _MOST_LISTED_MODULES = 4
+_SERIAL_BOARD = "pico"
+_NETWORK_BOARD = "wt32_eth01"  # it holds all six data clients
 
 
 def sim(
@@ -55,26 +60,53 @@ def sim(
     runtime: Annotated[
         Runtime, typer.Option(case_sensitive=False, help="What runs the firmware.")
     ] = Runtime.CPYTHON,
-    board: BoardOption = "pico",
+    board: Annotated[
+        str | None,
+        typer.Option(
+            "--board", metavar="BOARD", help="A shipped board or a file, if not the default."
+        ),
+    ] = None,
+    http_port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="WJ80's page. 0 is any.")
+    ] = None,
+    data_port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="WJ80's data. 0 is any.")
+    ] = None,
+    bind: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Open WJ80 beyond loopback: 0.0.0.0.")
+    ] = None,
     demo: Annotated[
         bool, typer.Option("--demo", help="Move the inputs, and show what to try.")
     ] = False,
 ) -> None:
-    """Run modules on a virtual serial port.
+    """Run modules on a virtual serial port, or a WJ80 on ports of this computer.
 
     While it runs, type NAME=VALUE, power-cycle or outputs. 2:ai0=12 is for the second module.
     """
     with until_stopped(), ExitStack() as stack:
         parts = [parse_part(text) for text in module]
-        modules = plan_modules(parts, load_board(board), setting or [])
+        on_a_line = _check_wire(
+            parts,
+            {"--link": link, "--serial": serial},
+            {"--http-port": http_port, "--data-port": data_port, "--bind": bind},
+        )
+        wiring = load_board(board or (_SERIAL_BOARD if on_a_line else _NETWORK_BOARD))
+        modules = plan_modules(parts, wiring, setting or [])
         orders = Orders(modules)
         texts = demo_inputs(modules) * demo + ["init=1"] * init + (inputs or []) + (fault or [])
         set_up = [order for text in general_first(texts) for order in orders.parse_assignment(text)]
+        set_up.append(Order("power_cycle", list(range(len(parts)))))
 
         folders = stack.enter_context(flash_folders(state, parts))
+        if not on_a_line:
+            ports = stack.enter_context(host_ports(bind, http_port, data_port))
+            engine = stack.enter_context(start_net_engine(runtime, modules[0], folders[0], ports))
+            orders.carry_out(set_up, engine, 0)
+            run_net_loop(engine, orders, parts[0], ports, demo)
+            return
         engine = stack.enter_context(start_engine(runtime, "wjio_tools.virtual.bus", len(parts)))
         engine.call("fit", [each.describe(at) for each, at in zip(modules, folders, strict=True)])
-        orders.carry_out([*set_up, Order("power_cycle", list(range(len(parts))))], engine, 0)
+        orders.carry_out(set_up, engine, 0)
         addresses, framings = engine.call("addresses"), engine.call("framings")
         line = stack.enter_context(closing(open_line(link, serial, framings[0])))
 
@@ -84,6 +116,20 @@ def sim(
         if demo:
             print(demo_advice(line.name, addresses[0], framings[0]), flush=True)
         loop.run()
+
+
+def _check_wire(
+    parts: Sequence[Part], for_a_line: Mapping[str, object], for_a_network: Mapping[str, object]
+) -> bool:
+    """Return whether the parts are on a serial line. The mappings hold each wire's options."""
+    networked = [part.model.name for part in parts if not is_serial(part.model)]
+    if networked and len(parts) > 1:
+        raise UserError(f"{networked[0]} shares no bus; give it a wjio sim of its own")
+    for option, value in (for_a_line if networked else for_a_network).items():
+        if value is not None:
+            lacking = "serial line" if networked else "network"
+            raise UserError(f"{parts[0].model.name} has no {lacking}; leave {option} out")
+    return not networked
 
 
 def _summary(parts: Sequence[Part], addresses: Sequence[int], framings: Sequence[str]) -> str:

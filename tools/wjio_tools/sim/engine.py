@@ -4,7 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import StrEnum
 from importlib.util import find_spec
@@ -46,14 +46,16 @@ class Engine:
 
 
 @contextmanager
-def start_engine(runtime: Runtime, name: str, module_count: int) -> Iterator[Engine]:
-    """Run the `main` of the module called `name`."""
+def start_engine(
+    runtime: Runtime, name: str, module_count: int, libraries: Sequence[str] = ()
+) -> Iterator[Engine]:
+    """Run the `main` of the module called `name`, which may import `libraries` too."""
     script = f"from {name} import main\nmain()"
     if runtime is Runtime.CPYTHON:
         command = [sys.executable, "-P", "-u", "-X", "utf8", "-c", script]
     else:
         heap = f"heapsize={_HEAP_KB + _HEAP_KB_PER_MODULE * module_count}K"
-        command = [_micropython(), "-X", heap, "-c", _import_packages() + script]
+        command = [_micropython(), "-X", heap, "-c", _import_packages(libraries) + script]
     # Apart from the terminal, so that Ctrl-C reaches only us.
     child = subprocess.Popen(
         command,
@@ -84,15 +86,16 @@ def _micropython() -> str:
     return command
 
 
-def _import_packages() -> str:
+def _import_packages(libraries: Sequence[str]) -> str:
     """Return code that imports our packages and leaves their folders off the search path.
 
     What else is installed there is for CPython, and must not hide MicroPython's own modules.
     """
     lines = ["import sys"]
-    for package in _PACKAGES:
+    for package in (*_PACKAGES, *libraries):
         spec = find_spec(package)
         assert spec
         assert spec.origin
-        lines += [f"sys.path[:] = [{str(Path(spec.origin).parents[1])!r}]", f"import {package}"]
+        folder = str(Path(spec.origin).parents[1])
+        lines += [f"sys.path[:] = ['.frozen', {folder!r}]", f"import {package}"]
     return "\n".join([*lines, "sys.path[:] = ['.frozen']\n"])

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,6 +73,16 @@ class Orders:
         state = _parse_fault(name, value.lower())
         by_target = _grouped((self._chips[index].get(name, name), index) for index in chosen)
         return [Order("set_fault", group, (target, state)) for target, group in by_target.items()]
+
+    def obey(self, lines: Iterable[str], engine: Engine, now_us: Callable[[], int]) -> None:
+        """Carry out console lines. A bad one gets a note."""
+        for line in lines:
+            try:
+                orders = self.parse_line(line)
+            except UserError as error:
+                note(str(error))
+            else:
+                self.carry_out(orders, engine, now_us())
 
     def carry_out(self, orders: Iterable[Order], engine: Engine, now_us: int) -> None:
         for method, chosen, arguments in orders:

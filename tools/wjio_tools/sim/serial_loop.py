@@ -3,7 +3,6 @@
 import select
 import time
 
-from wjio_tools.errors import UserError
 from wjio_tools.sim.console import Console, note
 from wjio_tools.sim.engine import Engine
 from wjio_tools.sim.lines.line import Line
@@ -28,17 +27,8 @@ class SerialLoop:
             ready = select.select(sources, [], [], max(0, due_us - self._now_us()) / 1e6)[0]
             # The console comes first: a script sets an input, then asks for it.
             if set(self._console.sources) & set(ready):
-                self._obey_console()
+                self._orders.obey(self._console.read_lines(), self._engine, self._now_us)
             due_us = self._step(self._line.read(ready))
-
-    def _obey_console(self) -> None:
-        for text in self._console.read_lines():
-            try:
-                orders = self._orders.parse_line(text)
-            except UserError as error:
-                note(str(error))
-            else:
-                self._orders.carry_out(orders, self._engine, self._now_us())
 
     def _step(self, heard: bytes) -> int:
         framings = self._line.framings() if heard else None

@@ -3,6 +3,7 @@
 import sys
 
 from wjio_tools.virtual.i2c import I2C
+from wjio_tools.virtual.timer import Timer
 from wjio_tools.virtual.uart import UART
 
 TYPE_CHECKING = False
@@ -103,6 +104,7 @@ class Machine:
 
     def __init__(self, clock: "Clock") -> None:
         self.Pin = Pins(clock)
+        self.Timer = Timer(clock)
         self.i2c = I2C(clock)
         self.uart = UART(clock)
         self.mem32 = self.watchdog = Watchdog(clock)
@@ -149,6 +151,7 @@ class Machine:
         """Put the processor's pins and peripherals as a reset leaves them."""
         self._reset_cause = cause
         self.watchdog.timeout_us = 0
+        self.Timer.deinit()
         self.uart.close()
         for pin in self.Pin.by_number.values():
             pin.release()

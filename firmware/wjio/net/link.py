@@ -1,0 +1,100 @@
+"""The network interface: applies the settings to it, and brings a lost link back."""
+
+from hashlib import sha256
+
+from wjio.compat import const
+from wjio.net.settings import parse_mac
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wjio.interfaces import Config, Machine
+
+_FIRST_PATIENCE_MS = const(15_000)
+_LONGEST_PATIENCE_MS = const(60_000)  # a switch with spanning tree may take 50 s to forward
+_LOCAL_UNICAST = b"\x02"
+
+
+class Link:
+    """`network` is MicroPython's module of that name. Nothing here waits for the link."""
+
+    def __init__(
+        self, network: "Any", machine: "Machine", config: "Config", values: "Config"
+    ) -> None:
+        self.is_up = False
+        self._network = network
+        self._machine = machine
+        self._config = config
+        self._hostname = hostname_for(values["name"])
+        self._mac = parse_mac(values["mac"])
+        if not self._mac and config["kind"] != "wifi":  # A radio has one of its own.
+            self._mac = _LOCAL_UNICAST + sha256(machine.unique_id()).digest()[:5]
+        gateway = values["gateway"]  # also named as the DNS server, which nothing asks
+        self._fixed = (
+            None if values["dhcp"] else (values["ip"], values["netmask"], gateway, gateway)
+        )
+        self._interface: Any = None
+        self._left_ms = 0
+        self._patience_ms = _FIRST_PATIENCE_MS
+
+    def watch(self, elapsed_ms: int) -> bool:
+        """Start the interface, and again while it stays down. Return True as the link is lost."""
+        was_up = self.is_up
+        self.is_up = bool(self._interface and self._interface.isconnected())
+        self._left_ms -= elapsed_ms
+        if self.is_up:
+            self._left_ms = self._patience_ms = _FIRST_PATIENCE_MS
+        elif self._left_ms <= 0:
+            self._left_ms = self._patience_ms
+            self._patience_ms = min(2 * self._patience_ms, _LONGEST_PATIENCE_MS)
+            try:
+                self._start()
+            except OSError as error:  # The outputs and the next try must not depend on it.
+                print("link:", error)
+        return was_up and not self.is_up
+
+    def addresses(self) -> "tuple[str, str]":
+        """Return the IP and MAC addresses in use."""
+        mac = ":".join("%02X" % byte for byte in self._interface.config("mac"))
+        return self._interface.ifconfig()[0], mac
+
+    def _start(self) -> None:
+        """Each driver starts DHCP by itself, and a fixed address stops it."""
+        kind = self._config["kind"]
+        self._network.hostname(self._hostname)
+        if self._interface:
+            self._interface.active(False)
+        else:
+            self._interface = self._open(kind)
+        interface = self._interface
+        if kind == "lan":
+            interface.config(mac=self._mac)
+        interface.active(True)
+        if kind != "lan" and self._mac and self._config["can_set_mac"]:
+            interface.config(mac=self._mac)  # only now, since starting resets a W5500
+        if self._fixed:
+            interface.ifconfig(self._fixed)
+        if kind == "wifi":
+            interface.config(pm=interface.PM_NONE)  # A dozing radio answers 100 ms late.
+            interface.connect(self._config["wifi_ssid"], self._config["wifi_password"])
+
+    def _open(self, kind: str) -> "Any":
+        network, config, pin = self._network, self._config, self._machine.Pin
+        if kind == "wifi":
+            return network.WLAN(network.STA_IF)
+        if kind == "wiznet5k":
+            return network.WIZNET5K()  # on the pins that the runtime was built for
+        wiring: Config = {
+            key: pin(config[key]) for key in ("mdc", "mdio", "power") if config[key] is not None
+        }
+        if config["clock"] is not None:
+            wiring["ref_clk"] = pin(config["clock"])
+            wiring["ref_clk_mode"] = pin.OUT if config["clock_is_output"] else pin.IN
+        return network.LAN(phy_type=network.PHY_LAN8720, phy_addr=config["phy_address"], **wiring)
+
+
+def hostname_for(name: str) -> str:
+    """Return the name as DHCP and mDNS can carry it."""
+    kept = (c if c < "\x80" and (c.isalpha() or c.isdigit()) else "-" for c in name)
+    return "".join(kept).strip("-") or "wjio"

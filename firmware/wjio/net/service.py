@@ -1,0 +1,86 @@
+"""The loop of a network model."""
+
+import asyncio
+import socket
+
+import network
+
+from wjio.compat import const
+from wjio.net.api import Api
+from wjio.net.data_port import DataPort
+from wjio.net.init_switch import InitSwitch
+from wjio.net.link import Link
+from wjio.net.logins import Logins
+from wjio.net.pacer import Pacer
+from wjio.net.pool import Pool, open_port
+from wjio.net.tasks import Tasks
+from wjio.net.web import Web
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wjio.app import App
+    from wjio.interfaces import Config
+
+_BEAT_MS = const(50)
+_WEB_PATIENCE_MS = const(300)
+_PARTING_MS = const(100)  # for the last replies to leave before a restart
+
+
+class NetService:
+    """The ports are open once it is made."""
+
+    def __init__(self, app: "App", config: "Config") -> None:
+        self._app = app
+        module = app.module
+        self._tasks = tasks = Tasks()
+        self._pacer = pacer = Pacer(app, config["timer_id"])
+        self._link = Link(network, app.machine, config, module.settings.values)
+        self._init_switch = InitSwitch(app, pacer)
+        self._logins = Logins(module.settings)
+        api = Api(module, pacer, self._link, config["can_set_mac"])
+        self._web = Web(api, self._logins, config)
+        self._web_pool = Pool(tasks, app.clock, config["web_clients"], _WEB_PATIENCE_MS)
+        self._web_socket = open_port(config["http_port"], socket.SOCK_STREAM)
+        self._data = DataPort(app, pacer, tasks, config)
+        self._pools = (self._web_pool, self._data.pool)
+
+    def run(self) -> None:
+        asyncio.run(self.serve())
+
+    async def serve(self) -> None:
+        """Serve until a restart is wanted."""
+        clock = self._app.clock
+        self._tasks.start(self._web_pool.accept, self._web_socket, self._web.serve)
+        self._tasks.start(self._data.serve)
+        beat_ms = clock.ticks_ms()
+        while not self._app.module.restart_wanted:
+            previous_ms, beat_ms = beat_ms, clock.ticks_ms()
+            self._beat(clock.ticks_diff(beat_ms, previous_ms))
+            await asyncio.sleep_ms(_BEAT_MS)
+        self.close()
+        await asyncio.sleep_ms(_PARTING_MS)
+
+    def close(self) -> None:
+        self._pacer.stop()
+        self._tasks.cancel()
+        for pool in self._pools:
+            while pool.members:
+                pool.members[0].close()
+        for sock in (self._web_socket, self._data.socket):
+            if sock:
+                sock.close()
+
+    def _beat(self, elapsed_ms: int) -> None:
+        self._tasks.raise_failure()
+        self._pacer.beat()
+        self._init_switch.watch()
+        self._logins.tick(elapsed_ms)
+        is_lost = self._link.watch(elapsed_ms)
+        for pool in self._pools:
+            pool.tick(elapsed_ms)
+            if is_lost:  # What we sent them meanwhile would fill the runtime's buffers.
+                pool.drop_all()
+
+
+def open_service(app: "App", config: "Config") -> NetService:
+    return NetService(app, config["network"])
