@@ -10,7 +10,7 @@ INSTALLED := .venv/.installed
 STUBS := .venv/stubs
 
 .DEFAULT_GOAL := help
-.PHONY: help run test test-pico bench lint flash
+.PHONY: help run test test-pico bench lint docs flash
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -32,6 +32,9 @@ lint: $(STUBS)/.installed ## Check style, format and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file mypy-firmware.ini
+
+docs: $(INSTALLED) ## Bring the tables in docs/models up to date with the models
+	$(BIN)/python -m wjio_tools.catalog docs/models
 
 flash: $(INSTALLED) ## Flash a board: make flash MODULE=WJ30-A4 BOARD=pico [PORT=...] [ARGS=...]
 	$(BIN)/wjio flash "$(MODULE)" --board "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(ARGS)

@@ -17,6 +17,18 @@ COMMANDS: dict[str, str] = {
     "build": "deploy.build_command:build",
     "flash": "deploy.flash_command:flash",
     "image": "deploy.image_command:image",
+    "scan": "bench.commands.scan:scan",
+    "read": "bench.commands.read:read",
+    "write": "bench.commands.write:write",
+    "config": "bench.commands.config:config",
+    "send": "bench.commands.send:send",
+    "monitor": "bench.commands.monitor:monitor",
+    "log": "bench.commands.log:log",
+    "calibrate": "bench.commands.calibrate:calibrate",
+    "backup": "bench.commands.backup:backup",
+    "restore": "bench.commands.backup:restore",
+    "selftest": "bench.commands.selftest:selftest",
+    "export": "bench.commands.export:export",
 }
 
 _FAILURE_STATUS = 1

@@ -1,0 +1,1 @@
+"""Two-point calibration, as a dialogue with the person at the bench."""

@@ -1,0 +1,116 @@
+"""The generated tables of the model references. `make docs` puts them between their markers."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from wjio import models
+from wjio.models.model import Model
+from wjio.module.settings import Setting
+from wjio.protocol.address_space import OWN_START
+from wjio.protocol.fields import Field
+from wjio_tools.catalog.commands import model_commands
+from wjio_tools.catalog.points import field_points, plc_number
+from wjio_tools.catalog.registers import describe_access, describe_field, is_our_addition
+from wjio_tools.catalog.settings import family, setting_meaning
+from wjio_tools.catalog.signals import range_scale
+from wjio_tools.part import model_names, range_names
+from wjio_tools.setting_text import describe_values, format_value
+
+_SHOWN_RANGE = "A4"
+_BLOCK = re.compile(r"(<!-- generated: ([a-z-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def page_paths(folder: Path) -> list[Path]:
+    return [folder / f"{name.lower()}.md" for name in (*model_names(), "own-block")]
+
+
+def current_text(path: Path) -> str:
+    """Return the page with each of its tables as the models have it now."""
+    name = path.stem.upper()
+    tables = _model_tables(name) if name in model_names() else {"registers": _own_block()}
+    text = path.read_text(encoding="utf-8")
+    if (marked := {match[2] for match in _BLOCK.finditer(text)}) != tables.keys():
+        raise ValueError(f"{path} has markers for {sorted(marked)}, not for {sorted(tables)}")
+    return _BLOCK.sub(lambda match: match[1] + tables[match[2]] + match[3], text)
+
+
+def _model_tables(name: str) -> dict[str, str]:
+    model = models.load(name, _SHOWN_RANGE)
+    registers = [field for field in model.registers if field.address < OWN_START]
+    tables = {
+        "ranges": _ranges(name),
+        "commands": _table(
+            ("Command", "Reply", "Meaning"),
+            (
+                (f"`{each.syntax}`", f"`{each.reply}`", each.text)
+                for each in dict.fromkeys(model_commands(model).values())
+            ),
+        ),
+        "registers": _fields(model, registers, is_coil=False),
+        "settings": _settings(model),
+    }
+    return tables | ({"coils": _fields(model, model.coils, is_coil=True)} if model.coils else {})
+
+
+def _ranges(name: str) -> str:
+    rows = []
+    for model in (models.load(name, each) for each in range_names(name)):
+        scale = range_scale(model)
+        lowest = scale.lowest or scale.full * model.range.zero_ppm / 1_000_000
+        signal = "Your own" if scale.unit == "%" else f"{lowest:g} to {scale.full:g} {scale.unit}"
+        rows.append((model.range.name, signal, f"`+{scale.number(scale.full)}`"))
+    return _table(("Range", "Signal", "Full scale in ASCII"), rows)
+
+
+def _fields(model: Model, fields: Sequence[Field], is_coil: bool) -> str:
+    rows = []
+    for field in fields:
+        ends = dict.fromkeys((field.address, field.end - 1))
+        origin = ". Added by wjio" if is_our_addition(model, field) else ""
+        plc = "-".join(plc_number(each, is_coil) for each in ends)
+        rows.append((plc, *_field_cells(model, field), describe_field(model, field) + origin))
+    return _table(("PLC", "Address", "Name", "Access", "Meaning"), rows)
+
+
+def _field_cells(model: Model, field: Field) -> tuple[str, str, str]:
+    data_type = field_points(model, field)[0].meaning.data_type
+    return (
+        "-".join(map(str, dict.fromkeys((field.address, field.end - 1)))),
+        f"`{field.name}`" + (f" ({data_type})" if data_type != "uint16" else ""),
+        describe_access(field),
+    )
+
+
+def _own_block() -> str:
+    every = [models.load(name, _SHOWN_RANGE) for name in model_names()]
+    owned = [(f, model) for model in every for f in model.registers if f.address >= OWN_START]
+    rows = []
+    for _, group in groupby(sorted(owned, key=lambda o: o[0].address), lambda o: o[0].address):
+        owners = list(group)
+        field, model = max(owners, key=lambda o: (o[0].end, len(describe_field(o[1], o[0]))))
+        names = "All" if len(owners) == len(every) else ", ".join(each.name for _, each in owners)
+        rows.append((*_field_cells(model, field), names, describe_field(model, field)))
+    return _table(("Address", "Name", "Access", "Models", "Meaning"), rows)
+
+
+def _settings(model: Model) -> str:
+    families: dict[str, Setting] = {}
+    for setting in model.settings:
+        families.setdefault(family(setting.name), setting)
+    rows = (
+        (
+            f"`{name}`",
+            describe_values(setting).removeprefix("one of ").removeprefix("a whole number from "),
+            f"`{factory}`" if (factory := format_value(setting, setting.factory)) else "",
+            setting_meaning(setting),
+        )
+        for name, setting in families.items()
+    )
+    return _table(("Name", "Values", f"Factory ({_SHOWN_RANGE})", "Meaning"), rows)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"| {' | '.join(row)} |\n" for row in (headings, *rows)]
+    return "".join([lines[0], "|---" * len(headings) + "|\n", *lines[1:]])

@@ -1,0 +1,59 @@
+"""What each setting means. N stands for a channel's number."""
+
+import re
+
+from wjio.module.settings import Setting
+
+RATES_SPS = (2.5, 5, 10, 20, 40, 80, 160, 320, 500, 1000)
+"""By the code that the setting `rate` holds."""
+
+LINE_SETTINGS = ("address", "baud", "parity", "stop_bits", "checksum", "protocol")
+"""A change to one of these cuts a master off."""
+
+ADDED_SETTINGS = (
+    "parity",
+    "stop_bits",
+    "reply_gap_us",
+    "di_debounce_ms",
+    "di_count_mask",
+    "ao_slew_ms",
+    "safe_timeout_ms",
+)
+"""An original has none of these."""
+
+_MEANINGS = {
+    "address": "Bus address. A change over Modbus holds from the next start",
+    "baud": "Bits per second, from the next start",
+    "parity": "Parity, from the next start",
+    "stop_bits": "Stop bits, from the next start",
+    "checksum": "Whether ASCII commands and replies carry a checksum, from the next start",
+    "protocol": "The protocol that is answered, from the next start",
+    "reply_gap_us": "Pause before a reply. 65535 is the Modbus gap",
+    "rate": "Code of the readings per second, summed over the open channels",
+    "channel_mask": "Open inputs, with input 0 in bit 0",
+    "data_format": "How ASCII commands and replies give a signal",
+    "display_digits": "D: digits before the point in engineering units",
+    "display_full_scale": "NNNNN: the five digits that full scale shows in engineering units",
+    "aiN_scale": "What `ai_scaled` reads at full scale",
+    "aiN_loop_scale": "What `ai_loop_scaled` reads at 20 mA",
+    "aiN_zero": "What the range's zero stands for, in your own unit",
+    "aiN_span": "What full scale stands for, in your own unit",
+    "aiN_width": "L: characters of a reading in ASCII",
+    "aiN_decimals": "D: decimals of a reading in ASCII",
+    "di_debounce_ms": "How long a digital input must hold a new level. 0 is off",
+    "di_count_mask": "Digital inputs whose rising edges are counted, with input 0 in bit 0",
+    "do_power_on": "Digital outputs that are on after power-up, with output 0 in bit 0",
+    "ao_power_on_mv": "The analog output after power-up",
+    "aoN_power_on_ppm": "The analog output after power-up",
+    "ao_slew_ms": "Time that an analog output takes for a full-scale step. 0 is no limit",
+    "safe_timeout_ms": "Silence after which outputs take their power-on values. 0 is off",
+}
+
+
+def family(name: str) -> str:
+    """Return the name that a setting shares with those of the other channels."""
+    return re.sub(r"^(a[io])[0-9]", r"\1N", name)
+
+
+def setting_meaning(setting: Setting) -> str:
+    return _MEANINGS[family(setting.name)]
