@@ -57,7 +57,7 @@ class Wlan(Interface):
         self.credentials: tuple[str, str] | None = None
         self._has_joined = False
 
-    def connect(self, ssid: str, key: str, /) -> None:
+    def connect(self, ssid: str, key: str) -> None:
         if not self.is_active:
             raise OSError("Wifi Not Started")
         self.credentials, self._has_joined = (ssid, key), True
