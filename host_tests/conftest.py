@@ -19,6 +19,13 @@ def interpreter(request):
     return CPython() if request.param == "cpython" else request.getfixturevalue("micropython")
 
 
+@pytest.fixture(params=["cpython", "micropython"])
+def runtime_flag(request):
+    if request.param == "micropython" and not micropython_command():
+        pytest.skip("MicroPython's Unix port is not on PATH")
+    return f"--runtime={request.param}"
+
+
 @pytest.fixture
 def prepare(interpreter):
     """Return a maker of benches that are not powered yet: prepare("WJ30-A4", "rate=9", ai0=4)."""

@@ -60,9 +60,7 @@ def format_value(setting: Setting, value: Any) -> str:
 def describe_values(setting: Setting) -> str:
     if setting.labels:
         return "one of " + ", ".join(setting.labels)
-    if setting.kind == "int":
-        return f"a whole number from {setting.low} to {setting.high}"
-    return setting.expects
+    return setting.expects or f"a whole number from {setting.low} to {setting.high}"
 
 
 def _parse_number(setting: Setting, text: str) -> int | None:

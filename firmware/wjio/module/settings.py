@@ -13,7 +13,7 @@ class Setting:
     """A whole number from `low` to `high`. `labels` names those numbers in order, for people."""
 
     kind = "int"
-    expects = ""  # for people: what a setting of another kind takes
+    expects = ""  # for people: what it takes, if its limits do not say
     labels: "tuple[str, ...] | None" = None
 
     def __init__(self, name: str, factory: "Any", low: int, high: int) -> None:

@@ -33,7 +33,7 @@ class Text(Setting):
 
 
 class DataPortNumber(Setting):
-    """Any port but the page's."""
+    expects = "a whole number from 1 to 65535, but not the page's 80"
 
     def accepts(self, value: object) -> bool:
         return super().accepts(value) and value != HTTP_PORT

@@ -9,6 +9,7 @@ from wjio_tools.virtual.flash import HostFlash, MemoryFlash
 from wjio_tools.virtual.machine import Reset
 from wjio_tools.virtual.real_time import asyncio, keep_time, plug_in, until_input
 from wjio_tools.virtual.remote import answer_call
+from wjio_tools.virtual.rescan import rescan
 from wjio_tools.virtual.signals import make_waveform
 
 TYPE_CHECKING = False
@@ -63,13 +64,8 @@ class NetModule:
             self._supervisor.service.close()
 
     def _remeasure(self) -> None:
-        """Close and reopen the channels, so that no reading from before now is given out."""
         if self._tasks:
-            module = self._supervisor.app.module
-            for mask in (0, module.ai.open):
-                module.ai.select(mask)
-                for listener in module.listeners:
-                    listener(True)
+            rescan(self._supervisor.app.module)
 
     def _start(self) -> None:
         board: Any = self._board

@@ -3,6 +3,7 @@
 from wjio_tools.virtual.board import Board
 from wjio_tools.virtual.clock import Clock
 from wjio_tools.virtual.flash import HostFlash, MemoryFlash
+from wjio_tools.virtual.rescan import rescan
 from wjio_tools.virtual.serial_module import PASS_US, SerialModule
 
 TYPE_CHECKING = False
@@ -47,16 +48,8 @@ class PacedModule:
         self.board.set_input(name, signal)
 
     def remeasure(self, now_us: int) -> None:
-        """Close and reopen the channels, so that no reading from before now is given out.
-
-        Running a whole scan ahead instead would take seconds off `safe_timeout_ms`.
-        """
         if self.module.service:
-            module = self.module.supervisor.app.module
-            for mask in (0, module.ai.open):
-                module.ai.select(mask)
-                for listener in module.listeners:
-                    listener(True)
+            rescan(self.module.supervisor.app.module)
             self._is_remeasuring = True
             self.due_us = now_us
 

@@ -7,7 +7,7 @@ async function enter() {
   await loadSettings();
   info = about;
   await poll();
-  $("#about").textContent = `${info.part} · wjio ${info.version} · ${info.ip}`;
+  $("#about").textContent = `${info.part} · wjio\u00a0${info.version} · ${info.ip}`;
   $("#factory-password").hidden = !info.factory_password;
   Object.assign($("[name=mac]"), { placeholder: info.mac, disabled: !info.can_set_mac });
   document.body.classList.add("logged-in");
