@@ -1,11 +1,13 @@
-"""The one MicroPython name that CPython lacks."""
+"""The MicroPython names that CPython lacks."""
 
 try:
-    from micropython import const
+    from micropython import const, heap_lock, heap_unlock
 except ImportError:
 
     def const(value: int) -> int:  # type: ignore[misc]
         return value
 
+    heap_lock = heap_unlock = int  # type: ignore[assignment]
 
-__all__ = ("const",)
+
+__all__ = ("const", "heap_lock", "heap_unlock")

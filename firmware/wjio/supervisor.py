@@ -5,6 +5,7 @@ import sys
 
 from wjio.app import App
 from wjio.compat import const
+from wjio.heap import release_heap
 from wjio.module import health
 
 TYPE_CHECKING = False
@@ -77,6 +78,7 @@ class Supervisor:
 
     def _make_safe(self) -> bool:
         """Release the line and set the power-on outputs. Return whether both worked."""
+        release_heap()
         try:
             try:
                 if self.service:

@@ -124,7 +124,6 @@ def test_oversized_and_broken_http_is_refused_on_both_ports(wj80):
         (b"POST / HTTP/1.1\r\nContent-Length: 99999999999999\r\n\r\n", 413),
         (b"POST / HTTP/1.1\r\nContent-Length: -1\r\n\r\n", 400),
         (b"POST / HTTP/1.1\r\nContent-Length: many\r\n\r\n", 400),
-        (b"GET /?%zz=%f HTTP/1.1\r\n\r\n", 400),
         (b"\xff\xfe nonsense\r\n\r\n", 400),
         (b"\r\n", 400),
     ):

@@ -29,7 +29,7 @@ def page(browser):
     errors = []
     with browser.new_context(viewport={"width": 360, "height": 740}, locale="en-GB") as phone:
         page = phone.new_page()
-        page.on("pageerror", lambda error: errors.append(error))
+        page.on("pageerror", lambda error: errors.append(error.message))
         yield page
     assert errors == []
 
@@ -131,7 +131,8 @@ def test_a_module_that_stops_answering_shows_no_values_until_it_is_back(page, si
     expect(page.locator("#ai0")).to_contain_text("12.000")
 
 
-def test_it_asks_for_a_new_password_until_there_is_one(page, sim):
+@pytest.mark.usefixtures("sim")
+def test_it_asks_for_a_new_password_until_there_is_one(page):
     page.get_by_text("factory password").click()
     form = page.locator("#new-password")
     for field, value in zip(

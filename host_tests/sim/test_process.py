@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import sys
 from pathlib import Path
 
@@ -130,3 +131,21 @@ def test_a_missing_micropython_is_named(monkeypatch, capfd):
     monkeypatch.setattr("shutil.which", lambda *_, **__: None)
     assert main(["sim", "WJ30-A4", "--runtime", "micropython"]) == 1
     assert "no micropython on PATH" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("WJ80-A4 WJ30-A4", "shares no bus"),
+        ("WJ80-A4 --link port", "no serial line"),
+        ("WJ30-A4 --http-port 0", "no network"),
+        ("WJ80-A4 --board pico", "needs a network"),
+        ("WJ80-A4 --http-port 0 --data-port {taken}", "name a free port with --data-port"),
+        ("WJ80-A4 --http-port {taken} --data-port 0", "name a free port with --http-port"),
+    ],
+)
+def test_an_option_that_does_not_fit_the_wire_gets_one_line(arguments, message, capfd):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        assert main(["sim", *arguments.format(taken=server.getsockname()[1]).split()]) == 1
+    (line,) = capfd.readouterr().err.splitlines()
+    assert message in line

@@ -12,23 +12,26 @@ from wjio_tools.virtual.machine import Pin, Watchdog
 from wjio_tools.virtual.uart import UART
 
 _ABSENT = object()
-_is_locked = [False]
 
 
-def _set_lock(is_locked):
-    was_locked, _is_locked[0] = _is_locked[0], is_locked
-    if is_locked != was_locked:
-        (micropython.heap_lock if is_locked else micropython.heap_unlock)()
-    return was_locked
+def _set_lock(depth):
+    """Return how deep it was. The firmware takes the lock itself for some reads."""
+    micropython.heap_lock()
+    was_deep = left = micropython.heap_unlock()
+    while left:
+        left = micropython.heap_unlock()
+    for _ in range(depth):
+        micropython.heap_lock()
+    return was_deep
 
 
 def _unlocking(method):
     def unlocked(self, first=_ABSENT, second=_ABSENT, third=_ABSENT):  # *args would allocate
-        was_locked = _set_lock(False)
+        depth = _set_lock(0)
         try:
             return method(self, *(each for each in (first, second, third) if each is not _ABSENT))
         finally:
-            _set_lock(was_locked)
+            _set_lock(depth)
 
     return unlocked
 
@@ -51,10 +54,10 @@ class LockedBench(Bench):
         make_pass = service.make_pass
 
         def locked_pass():
-            _set_lock(True)
+            _set_lock(1)
             try:
                 return make_pass()
             finally:
-                _set_lock(False)
+                _set_lock(0)
 
         service.make_pass = locked_pass

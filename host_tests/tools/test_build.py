@@ -44,6 +44,16 @@ def test_settings_and_the_address_become_first_boot_values(build, tmp_path):
     assert all(mark in files[name][:200] for name, mark in MARKS.items())
 
 
+def test_wifi_credentials_go_into_the_config_and_not_into_the_settings(build, tmp_path):
+    settings = ("--setting=wifi_ssid=Halle 3 ü", '--setting=wifi_password=a "key" =\\')
+    config = json.loads(build(tmp_path, "WJ80-A4", *settings)["config.json"])
+    assert config["first_boot"] == {}
+    assert config["network"].items() >= {
+        ("wifi_ssid", "Halle 3 ü"),
+        ("wifi_password", 'a "key" =\\'),
+    }
+
+
 def test_a_rebuild_drops_the_earlier_files_and_keeps_the_users(build, tmp_path):
     out = tmp_path / "again"
     build(out, "WJ20-A4")
@@ -83,6 +93,11 @@ def test_a_folder_with_someone_elses_files_is_left_alone(foreign, refusal, files
         ("WJ30-A4 --board ./ --out new", "no shipped board and no file"),
         ("WJ30-A4 --board wt32_eth01 --out new", "needs a serial line"),
         ("WJ30-A4 --board pico --out new --setting baud=1", "baud cannot be"),
+        ("WJ80-A4 --board pico --out new", "needs a network, and pico has none"),
+        ("WJ80-A4 --board pico_w --out new --setting wifi_password=short", "8 to 63"),
+        ("WJ80-A4 --board wt32_eth01 --out new --setting wifi_ssid=a", "uses no Wi-Fi"),
+        ("WJ80-A4 --board pico_w --out new --setting mac=02:00:00:00:00:01", "its own MAC"),
+        ("WJ80-A4 --board esp32 --out new --setting local_port=80", "not the page's 80"),
         ("WJ30-A4 --board pico --out file", "file is a file"),
         ("WJ30-A4 --board pico --out file/new", "cannot use file"),
     ],

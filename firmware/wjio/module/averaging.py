@@ -51,5 +51,6 @@ class WindowMean:
         before = self._run
         if _NEAREST < run < _FARTHEST and _NEAREST < before < _FARTHEST:
             bend = rise * before - self._rise * run + 128 >> SLOT_SHIFT
-            self._bends += bend * (64 + 64 * (run - before) * (run - before) // (run * before))
+            bend *= (run - before) * (run - before) * 64 // (run * before) + 64
+            self._bends += bend
         self._rise, self._run = rise, run

@@ -19,6 +19,7 @@ REQUEST_MS = const(3000)
 """The time from a request's first byte to its last."""
 _STALL_MS = const(2000)  # for a peer to make room for what we send
 _RETRY_MS = const(10)
+_QUICK_LOOKS = const(100)
 
 
 class Connection:
@@ -60,6 +61,15 @@ class Connection:
             self._members.remove(self)
             self._members.append(self)
         return count
+
+    def readinto_soon(self, buffer: "Bytes") -> "int | None":
+        """Read what comes sooner than asyncio could hand it over, unless others may be waiting."""
+        readinto_now = self.readinto_now
+        for _ in range(_QUICK_LOOKS if len(self._members) == 1 else 0):
+            count: int | None = readinto_now(buffer)
+            if count is not None:
+                return count
+        return None
 
     async def send(self, data: "Bytes") -> None:
         """Send all of it, after what another task is sending. Nothing is queued."""

@@ -1,6 +1,8 @@
-"""The stream that Microdot reads and writes. Microdot itself bounds neither size nor time."""
+"""The stream that Microdot reads and writes. Microdot itself bounds neither size nor time.
 
-from microdot.microdot import Microdot, Request
+Microdot is imported inside functions: loaded after our own code, it fills the gaps that loading
+left in the heap, and the outputs do not wait for it.
+"""
 
 from wjio.compat import const
 from wjio.net.connection import REQUEST_MS
@@ -17,7 +19,7 @@ _LONGEST_HEAD = const(4096)
 _MOST_LINES = const(40)
 _LONGEST_BODY = const(2048)
 _CHUNK_BYTES = const(256)
-_SEGMENT_BYTES = const(512)
+SEGMENT_BYTES = const(512)
 _LINGER_MS = const(250)
 _REFUSAL = "HTTP/1.0 %d Refused\r\nContent-Length: 0\r\n\r\n"
 _USED_HEADERS = (
@@ -32,7 +34,7 @@ _USED_HEADERS = (
 )
 
 
-class _LimitError(Exception):
+class HttpError(Exception):
     """args[0] is the status to refuse with."""
 
 
@@ -40,22 +42,25 @@ class HttpStream:
     """Microdot writes line by line, so writes are held until `flush` or the next wait."""
 
     def __init__(self, connection: "Connection") -> None:
+        self.sock = (self, self)  # as a request has it
         self._connection = connection
         self._unread = self._unsent = b""
         self._lines = self._head_bytes = 0
 
-    async def read_request(self, app: "Any" = Microdot) -> "Any":
+    async def read_request(self) -> "Any":
         """Return a whole request within the limits, or refuse it."""
+        from microdot.microdot import Request
+
         connection = self._connection
         connection.left_ms, connection.farewell = REQUEST_MS, (_REFUSAL % 408).encode()
         status = 400
         try:
-            request: Any = await Request.create(app, self, self, None)  # type: ignore[arg-type]
+            request: Any = await Request.create(self, self, self, None)  # type: ignore[arg-type]
             if request and request.content_length <= _LONGEST_BODY:
                 connection.left_ms, connection.farewell = 0, b""
                 return request
             status = 413 if request else 400
-        except _LimitError as error:
+        except HttpError as error:
             status = error.args[0]
         except (ValueError, IndexError):
             pass
@@ -69,6 +74,10 @@ class HttpStream:
             self._unread = b""
             await self._fill()
 
+    def abort(self, status: int) -> None:
+        """A WebSocket calls this of its request's application when the handshake is wrong."""
+        raise HttpError(status)
+
     async def readline(self) -> bytes:
         """Return the next line of the head that matters to us."""
         while True:
@@ -77,17 +86,19 @@ class HttpStream:
             self._lines += 1
             self._head_bytes += end
             if not 0 < end <= _LONGEST_LINE:
-                raise _LimitError(414 if self._lines == 1 else 431)
+                raise HttpError(414 if self._lines == 1 else 431)
             if self._lines > _MOST_LINES or self._head_bytes > _LONGEST_HEAD:
-                raise _LimitError(431)
+                raise HttpError(431)
             line = self._take(end)
+            if self._lines == 1:  # No route takes a query, so it is not parsed.
+                return b" ".join(word.split(b"?", 1)[0] for word in line.split())
             colon = line.find(b":")
-            if self._lines == 1 or colon < 0 or line[:colon].lower() in _USED_HEADERS:
+            if colon < 0 or line[:colon].lower() in _USED_HEADERS:
                 return line
 
     async def readexactly(self, count: int) -> bytes:
         if not 0 <= count <= _LONGEST_BODY:
-            raise _LimitError(413 if count > 0 else 400)
+            raise HttpError(413 if count > 0 else 400)
         while len(self._unread) < count:
             await self._fill()
         return self._take(count)
@@ -101,9 +112,9 @@ class HttpStream:
         return await self.readexactly(count)
 
     async def awrite(self, data: "Bytes") -> None:
-        self._unsent += data
-        if len(self._unsent) >= _SEGMENT_BYTES:
+        if len(self._unsent) + len(data) > SEGMENT_BYTES:
             await self.flush()
+        self._unsent += data
 
     async def flush(self) -> None:
         data, self._unsent = self._unsent, b""

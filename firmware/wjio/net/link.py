@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _FIRST_PATIENCE_MS = const(15_000)
 _LONGEST_PATIENCE_MS = const(60_000)  # a switch with spanning tree may take 50 s to forward
+_LONGEST_HOSTNAME = const(32)
 _LOCAL_UNICAST = b"\x02"
 
 
@@ -96,5 +97,7 @@ class Link:
 
 def hostname_for(name: str) -> str:
     """Return the name as DHCP and mDNS can carry it."""
-    kept = (c if c < "\x80" and (c.isalpha() or c.isdigit()) else "-" for c in name)
-    return "".join(kept).strip("-") or "wjio"
+    kept = bytes(
+        n if 0x30 <= n <= 0x39 or 0x61 <= n | 0x20 <= 0x7A else 0x2D for n in name.encode()
+    )
+    return kept.decode().strip("-")[:_LONGEST_HOSTNAME].strip("-") or "wjio"

@@ -4,6 +4,7 @@ A soft timer's callback runs between any two bytecodes, also while a socket call
 """
 
 from wjio.compat import const
+from wjio.heap import release_heap
 from wjio.scheduler import UNLIMITED_US
 
 TYPE_CHECKING = False
@@ -38,6 +39,8 @@ class Pacer:
             self._app.settle()
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        if error:
+            release_heap()
         self._is_held = False
         if self._is_owed:
             self._is_owed = False

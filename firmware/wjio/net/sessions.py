@@ -2,15 +2,12 @@
 
 import asyncio
 
-from microdot.microdot import HTTPException
-from microdot.websocket import WebSocket, WebSocketError
-
 from wjio.compat import const
 from wjio.net.commands import Commands
 from wjio.net.connection import REQUEST_MS
-from wjio.net.http import HttpStream
+from wjio.net.http import HttpError, HttpStream
 from wjio.net.origin import is_from_own_page
-from wjio.protocol.mbap import MbapFramer
+from wjio.protocol.mbap import LONGEST_ADU, MbapFramer
 from wjio.protocol.pdu import PduServer
 
 TYPE_CHECKING = False
@@ -29,6 +26,7 @@ LONGEST_MESSAGE = const(256)
 """Of a WebSocket message or a datagram."""
 _CHUNK_BYTES = const(64)
 _QUIET_MS = const(30)
+_LONGEST_STREAK = const(16)  # of reads, before the other tasks get a turn
 _UPLOAD_COMMAND = b"#00"
 _BROWSER_METHODS = (b"GET", b"HEAD", b"POST", b"OPTIONS")
 
@@ -42,25 +40,29 @@ class Sessions:
         self._pacer = pacer
         self._tasks = tasks
         self._http_port = http_port
-        self._pdu = PduServer(module)
+        self._pdu, self._reply = PduServer(module), bytearray(LONGEST_ADU)
         self._upload_ms: int = module.settings["upload"] and module.settings["upload_ms"]
 
     async def modbus(self, connection: "Connection") -> None:
-        framer, pacer = MbapFramer(self._module, self._pdu), self._pacer
-        answer, room, reply = framer.answer, framer.room, framer.reply
-        readinto, heard, write_now = connection.readinto, connection.heard, connection.write_now
+        reply, pacer, streak = self._reply, self._pacer, 0
+        framer = MbapFramer(self._module, self._pdu, reply)
         while True:
-            framer.size += heard(await readinto(room()))
+            # A master that polls without pause is spared most task switches.
+            count = connection.readinto_soon(framer.room()) if streak < _LONGEST_STREAK else None
+            streak += 1
+            if count is None:
+                count, streak = await connection.readinto(framer.room()), 0
+            framer.size += connection.heard(count)
             while framer.size:
                 with pacer:
-                    length = answer()
+                    length = framer.answer()
                 if length < 0:
                     return
                 if not length:
                     connection.left_ms = connection.left_ms or REQUEST_MS
                     break
                 connection.left_ms = 0
-                sent = write_now(reply, length)
+                sent = connection.write_now(reply, length)
                 if sent != length:
                     await connection.send(reply[sent or 0 : length])
 
@@ -71,20 +73,23 @@ class Sessions:
         )
 
     async def websocket(self, connection: "Connection") -> None:
+        from microdot.websocket import WebSocket, WebSocketError
+
         stream = HttpStream(connection)
-        request = await stream.read_request()
-        websocket: Any = WebSocket(request)
+        websocket: Any = WebSocket(await stream.read_request())
         websocket.max_message_length = LONGEST_MESSAGE
         try:
             await websocket.handshake()
-        except HTTPException:
+        except HttpError:
             await stream.refuse(400)
 
         async def send(reply: bytes) -> None:
             await websocket.send(reply.decode())
             await stream.flush()
 
-        commands = Commands(self._module, self._pacer, is_from_own_page(request, self._http_port))
+        may_write = is_from_own_page(websocket.request, self._http_port)
+        commands = Commands(self._module, self._pacer, may_write)
+        websocket.request = stream  # It needs only `sock` from now on, and the rest is large.
         try:
             await self._with_uploads(connection, commands, send, self._read_messages, websocket)
         except (WebSocketError, UnicodeError):  # closed, too long, in fragments, or not UTF-8

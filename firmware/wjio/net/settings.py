@@ -62,6 +62,21 @@ def has_host_address(values: "dict[str, Any]") -> bool:
     return 0 < _number(values["ip"]) & host_bits < host_bits
 
 
+def is_printable(text: str) -> bool:
+    """It looks at bytes: MicroPython keeps each distinct character that it iterates for good."""
+    try:
+        data = text.encode()
+    except UnicodeError:  # CPython, for a surrogate
+        return False
+    before = 0
+    for byte in data:
+        is_surrogate = before == 0xED and byte >= 0xA0
+        if byte < 0x20 or byte == 0x7F or (before == 0xC2 and byte < 0xA0) or is_surrogate:
+            return False
+        before = byte
+    return True
+
+
 def parse_ipv4(text: str) -> bytes:
     """Return the four bytes, or none. A leading zero is refused: some stacks read it as octal."""
     parts = text.split(".")
@@ -92,9 +107,7 @@ def _is_hex(text: str) -> bool:
 
 
 def _is_name(text: str) -> bool:
-    codes = [ord(each) for each in text]
-    is_printable = all(0x20 <= n < 0x7F or 0xA0 <= n < 0xD800 or n > 0xDFFF for n in codes)
-    return is_printable and len(codes) <= 32 and bool(text.strip(" "))
+    return len(text) <= 32 and is_printable(text) and bool(text.strip(" "))
 
 
 def _is_mac(text: str) -> bool:

@@ -5,13 +5,12 @@ A login is a token in a header, not a cookie, so a browser never adds it to anot
 
 import os
 
-from microdot.microdot import Microdot
-
 from wjio.compat import const
 from wjio.net.api import ApiError
-from wjio.net.http import HttpStream
+from wjio.net.http import SEGMENT_BYTES, HttpStream
 from wjio.net.logins import hash_password, is_fit_password
 from wjio.net.origin import is_from_own_page
+from wjio.net.settings import is_printable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from wjio.net.logins import Logins
 
 _RESPONSE_MS = const(10_000)
+_LOGIN = "POST /api/login"
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; "
     "connect-src 'self'; form-action 'none'; frame-ancestors 'none'"
@@ -31,65 +31,73 @@ _POLICY = (
 
 
 class Web:
+    """Microdot parses and writes. Its router would cost more RAM than ten fixed routes earn."""
+
     def __init__(self, api: "Api", logins: "Logins", config: "Config") -> None:
+        from microdot.microdot import Response
+
+        self._response: Any = Response
         self._api = api
         self._logins = logins
         self._page_path: str = config["page"]
         self._port: int = config["http_port"]
         self._token = ""  # of the call that is running
-        self._app: Any = Microdot()
-        self._app.options_handler = None  # type: ignore[assignment]
-        self._app.route("/")(self._page)
-        self._route("POST", "login", self._log_in, is_open=True)
-        self._route("POST", "logout", self._log_out)
-        self._route("POST", "password", self._change_password)
-        self._route("GET", "info", self._info)
-        self._route("GET", "state", api.state)
-        self._route("POST", "outputs", api.set_outputs)
-        self._route("GET", "settings", api.settings)
-        self._route("POST", "settings", api.save_settings)
-        self._route("POST", "restart", api.restart)
+        self._calls: dict[str, Callable[[Json], Json]] = {
+            _LOGIN: self._log_in,
+            "POST /api/logout": self._log_out,
+            "POST /api/password": self._change_password,
+            "GET /api/info": self._info,
+            "GET /api/state": api.state,
+            "POST /api/outputs": api.set_outputs,
+            "GET /api/settings": api.settings,
+            "POST /api/settings": api.save_settings,
+            "POST /api/restart": api.restart,
+        }
 
     async def serve(self, connection: "Connection") -> None:
         stream = HttpStream(connection)
-        response = await self._app.dispatch_request(await stream.read_request(self._app))
-        response.headers["Cache-Control"] = "no-store"
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        connection.left_ms = _RESPONSE_MS
+        response = self._respond(await stream.read_request())
         try:
+            response.headers["Cache-Control"] = "no-store"
+            response.headers["X-Content-Type-Options"] = "nosniff"
+            connection.left_ms = _RESPONSE_MS
             await response.write(stream)
             await stream.flush()
         finally:
             if hasattr(response.body, "close"):
                 response.body.close()
 
-    async def _page(self, request: "Any") -> "Any":
+    def _respond(self, request: "Any") -> "Any":
+        route = request.method + " " + request.path
+        try:
+            return self._page() if route == "GET /" else self._response(self._call(route, request))
+        except ApiError as error:
+            status, cause, field = error.args
+            headers = (
+                {"Retry-After": (self._logins.locked_ms + 999) // 1000} if status == 429 else {}
+            )
+            return self._response({"error": cause, "field": field}, status, headers)
+
+    def _page(self) -> "Any":
         headers = {
             "Content-Type": "text/html; charset=utf-8",
             "Content-Encoding": "gzip",
             "Content-Length": os.stat(self._page_path)[6],
             "Content-Security-Policy": _POLICY,
         }
-        return open(self._page_path, "rb"), 200, headers  # `serve` closes it
+        response = self._response(open(self._page_path, "rb"), 200, headers)  # noqa: SIM115
+        response.send_file_buffer_size = SEGMENT_BYTES
+        return response
 
-    def _route(
-        self, method: str, name: str, call: "Callable[[Json], Json]", is_open: bool = False
-    ) -> None:
-        async def handle(request: "Any") -> "Any":
-            try:
-                if not is_from_own_page(request, self._port):
-                    raise ApiError(403, "foreign_origin", None)
-                self._token = request.headers.get("Authorization", "").split(" ")[-1]
-                if not (is_open or self._logins.use(self._token)):
-                    raise ApiError(401, "login_needed", None)
-                return call(_json_object(request)), 200
-            except ApiError as error:
-                status, cause, field = error.args
-                wait_s = (self._logins.locked_ms + 999) // 1000
-                headers = {"Retry-After": wait_s} if status == 429 else {}
-                return {"error": cause, "field": field}, status, headers
-
-        self._app.route("/api/" + name, [method])(handle)
+    def _call(self, route: str, request: "Any") -> "Json":
+        if route not in self._calls:
+            raise ApiError(404, "no_such_route", None)
+        if not is_from_own_page(request, self._port):
+            raise ApiError(403, "foreign_origin", None)
+        self._token = request.headers.get("Authorization", "").split(" ")[-1]
+        if route != _LOGIN and not self._logins.use(self._token):
+            raise ApiError(401, "login_needed", None)
+        return self._calls[route](_json_object(request))
 
     def _info(self, body: "Json") -> "Json":
         info = self._api.info(body)
@@ -132,6 +140,6 @@ def _json_object(request: "Any") -> "Json":
 
 def _text_field(body: "Json", name: str) -> str:
     value = body.get(name)
-    if not isinstance(value, str) or any(0xD800 <= ord(each) <= 0xDFFF for each in value):
+    if not isinstance(value, str) or not is_printable(value):
         raise ApiError(400, "bad_value", name)
     return value

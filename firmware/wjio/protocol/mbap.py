@@ -10,24 +10,23 @@ if TYPE_CHECKING:
     from wjio.protocol.pdu import PduServer
 
 _HEADER = const(7)  # transaction, protocol, the length of what follows, and the unit
-_LONGEST_ADU = const(260)
+LONGEST_ADU = const(260)
 _BEFORE_UNIT = const(6)
 
 
 class MbapFramer:
     """Read into `room()`, add the count to `size`, and call `answer` while it gives a reply.
 
-    Whole requests allocate nothing. Any unit id is answered.
+    Whole requests allocate nothing. Any unit id is answered. Connections may share `reply`.
     """
 
-    def __init__(self, module: "IoModule", pdu: "PduServer") -> None:
+    def __init__(self, module: "IoModule", pdu: "PduServer", reply: bytearray) -> None:
         self.size = 0
-        self.reply = bytearray(_LONGEST_ADU)
-        self._data = bytearray(_LONGEST_ADU)
+        self._reply = reply
+        self._data = bytearray(LONGEST_ADU)
         self._request_pdu = memoryview(self._data)[_HEADER:]
-        self._reply_pdu = memoryview(self.reply)[_HEADER:]
-        self._health = module.health
-        self._answer_pdu, self._note_request = pdu.answer, module.note_request
+        self._reply_pdu = memoryview(self._reply)[_HEADER:]
+        self._module, self._health, self._pdu = module, module.health, pdu
 
     def room(self) -> "WritableBytes":
         return memoryview(self._data)[self.size :] if self.size else self._data
@@ -37,21 +36,20 @@ class MbapFramer:
 
         Return -1 for bytes that are not Modbus. TCP has no silence to start again from.
         """
-        data, size, reply, health = self._data, self.size, self.reply, self._health
-        if size < _BEFORE_UNIT:
+        data = self._data
+        if self.size < _BEFORE_UNIT:
             return 0
         end = _BEFORE_UNIT + data[5]
-        if data[2] or data[3] or data[4] or not _HEADER < end <= _LONGEST_ADU:
-            health.damaged_frames = health.damaged_frames + 1 & 0xFFFF
+        if data[2] or data[3] or data[4] or not _HEADER < end <= LONGEST_ADU:
+            self._health.damaged_frames = self._health.damaged_frames + 1 & 0xFFFF
             return -1
-        if size < end:
+        if self.size < end:
             return 0
-        health.frames = health.frames + 1 & 0xFFFF
-        self._note_request()
-        length = self._answer_pdu(self._request_pdu, end - _HEADER, self._reply_pdu)
-        copy(reply, 0, data, 0, _HEADER)
-        reply[5] = 1 + length
-        self.size = size - end
-        if size > end:
-            copy(data, 0, data, end, size)
-        return _HEADER + length
+        self._health.frames = self._health.frames + 1 & 0xFFFF
+        self._module.note_request()
+        copy(self._reply, 0, data, 0, _HEADER)
+        self._reply[5] = 1 + self._pdu.answer(self._request_pdu, end - _HEADER, self._reply_pdu)
+        if self.size > end:
+            copy(data, 0, data, end, self.size)
+        self.size -= end
+        return _BEFORE_UNIT + self._reply[5]

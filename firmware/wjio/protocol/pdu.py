@@ -2,6 +2,7 @@
 
 from wjio import __version__
 from wjio.compat import const
+from wjio.heap import heap_lock, heap_unlock
 from wjio.kernels import copy
 from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, RefusedError
@@ -47,7 +48,9 @@ class PduServer:
         """Answer request[:length] in `reply`, which holds LONGEST_PDU. Return the length."""
         reply[0] = request[0]
         if 3 <= request[0] <= 4:  # the usual request, by the shortest way
+            heap_lock()
             length = self._read_registers(request, length, reply)
+            heap_unlock()
         else:
             length = self._dispatch(request, length, reply)
         if length >= 0:

@@ -2,6 +2,7 @@
 
 from array import array
 
+from wjio.heap import heap_lock, heap_unlock
 from wjio.kernels import put_readings
 from wjio.module.calibration import SPAN, ZERO
 from wjio.module.change import Change
@@ -105,7 +106,9 @@ def put_input(exchange: "Exchange", channel: int) -> None:
 
 
 def read_inputs(exchange: "Exchange") -> None:
+    heap_lock()
     put_all_inputs(exchange)
+    heap_unlock()
 
 
 def read_input(exchange: "Exchange") -> None:

@@ -1,6 +1,7 @@
 """Eight inputs, four digital inputs, some digital outputs and one 0 to 4.8 V output."""
 
 from wjio.compat import const
+from wjio.heap import heap_lock, heap_unlock
 from wjio.module.change import Change
 from wjio.module.ranges import LIVE_ZERO_PPM
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
@@ -79,6 +80,7 @@ def other_fields(signal_range: "SignalRange") -> "list[Field]":
 
 def read_all(exchange: "Exchange") -> None:
     module = exchange.module
+    heap_lock()
     if put_all_inputs(exchange):
         do_count, values, output = module.model.do_count, module.settings.values, module.ao[0]
         exchange.put_digits(module.di.state(), DI_COUNT, 2, _COMMA)
@@ -89,6 +91,7 @@ def read_all(exchange: "Exchange") -> None:
         else:
             exchange.put(b",    ")
         exchange.put_digits(values["ao_power_on_mv"], 4, 10, _COMMA)
+    heap_unlock()
 
 
 def read_one(exchange: "Exchange") -> None:

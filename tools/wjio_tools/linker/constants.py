@@ -1,13 +1,13 @@
-"""Puts numbers in the place of their names, as `const` does within one module."""
+"""Puts literals in the place of their names, as `const` does within one module."""
 
 import ast
 from collections import Counter
 
 _SMALL_INT_LIMIT = 1 << 30
-_ARITHMETIC = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
+_LITERAL = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Tuple, ast.Load)
 
 
-def inline_numbers(tree: ast.Module) -> None:
+def inline_constants(tree: ast.Module) -> None:
     stores = Counter(
         node.id
         for node in ast.walk(tree)
@@ -17,28 +17,28 @@ def inline_numbers(tree: ast.Module) -> None:
     for statement in tree.body:
         match statement:
             case ast.Assign(targets=[ast.Name(id=name)]) if name.isupper() and stores[name] == 1:
-                number = _number(inliner.visit(statement.value))
-                if number is not None:
-                    inliner.numbers[name] = number
+                value = _constant(inliner.visit(statement.value))
+                if value is not None:
+                    inliner.values[name] = value
     inliner.visit(tree)
 
 
 class _Inliner(ast.NodeTransformer):
     def __init__(self) -> None:
-        self.numbers: dict[str, int] = {}
+        self.values: dict[str, object] = {}
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
-        if isinstance(node.ctx, ast.Load) and node.id in self.numbers:
+        if isinstance(node.ctx, ast.Load) and node.id in self.values:
             # Parsed, because -1 is an operator and a constant: `ast.unparse` must know.
-            return ast.parse(str(self.numbers[node.id]), mode="eval").body
+            return ast.parse(repr(self.values[node.id]), mode="eval").body
         return node
 
 
-def _number(value: ast.expr) -> int | None:
+def _constant(value: ast.expr) -> object:
     match value:
         case ast.Call(func=ast.Name(id="const"), args=[inner]):
             value = inner
-    if not all(isinstance(node, _ARITHMETIC) for node in ast.walk(value)):
+    if not all(isinstance(node, _LITERAL) for node in ast.walk(value)):
         return None
-    number = eval(ast.unparse(value))  # literals and operators, from our own source
-    return number if type(number) is int and abs(number) < _SMALL_INT_LIMIT else None
+    result = eval(ast.unparse(value))  # literals and operators, from our own source
+    return None if type(result) is int and abs(result) >= _SMALL_INT_LIMIT else result

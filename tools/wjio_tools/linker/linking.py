@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wjio_tools.linker import names, pruning
-from wjio_tools.linker.constants import inline_numbers
+from wjio_tools.linker.constants import inline_constants
 from wjio_tools.linker.merging import Namespace
+from wjio_tools.linker.microdot_sources import microdot_sources
 from wjio_tools.linker.source_module import PACKAGE, SourceModule
+from wjio_tools.linker.splitting import LATE, split_off
 from wjio_tools.linker.start_up import free_start_up_code
-
-_LIBRARIES = {"microdot"}
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,14 @@ class Linked:
     main: str  # the source of main.py
     package: str  # the source of wjio/__init__.py
     modules: tuple[str, ...]  # what went into it
-    libraries: frozenset[str]  # what it imports that the runtime lacks
+    others: Mapping[str, str]  # further modules' sources, by path without the suffix
 
 
-def link(main: Path, loaded_by_name: Mapping[str, Collection[str]]) -> Linked:
+def link(main: Path, loaded_by_name: Mapping[str, Collection[str]], late: str = "") -> Linked:
     """`loaded_by_name` gives the modules that `__import__` loads, and the names used of each.
 
     In the result, every `__import__` gives the package itself, where those names are kept.
+    What only the module `late` needs goes into a file of its own.
     """
     entry = SourceModule("main", main)
     namespace = Namespace([*entry.needs(), *loaded_by_name])
@@ -33,22 +34,30 @@ def link(main: Path, loaded_by_name: Mapping[str, Collection[str]]) -> Linked:
     for module, used in loaded_by_name.items():
         exports |= {name: (module, name) for name in used}
     tree = namespace.merge(exports)
-    inline_numbers(tree)
+    inline_constants(tree)
     pruning.drop_unused(tree, exports)
     imports = (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom))
     foreign = {(node.module or "").partition(".")[0] for node in imports}
-    if not foreign & _LIBRARIES:
-        pruning.drop_unused_members(tree, entry.body)
+    others = microdot_sources() if "microdot" in foreign else {}
+    library_code = [each for source in others.values() for each in ast.parse(source).body]
+    pruning.drop_unused_members(tree, [*entry.body, *library_code])
     free_start_up_code(tree)
     names.drop_class_labels(tree)
-    names.bind_builtins(tree)
     names.shorten_names(tree, entry.body)
-    names.number_names_by_use(tree)
+    if late:
+        early = Namespace([*entry.needs(), *loaded_by_name.keys() - {late}]).modules
+        later = (module for name, module in namespace.modules.items() if name not in early)
+        moved = {statement for module in later for statement in module.body}
+        others[f"{PACKAGE}/{LATE}"] = _finished(split_off(tree, moved, loaded_by_name[late]))
     own_import = ast.ImportFrom(PACKAGE, [ast.alias(name) for name in entry.imported], 0)
     main_tree = ast.Module([*entry.foreign_imports, own_import, *entry.body], [])
-    return Linked(
-        _source(main_tree), _source(tree), tuple(namespace.modules), frozenset(foreign & _LIBRARIES)
-    )
+    return Linked(_source(main_tree), _finished(tree), tuple(namespace.modules), others)
+
+
+def _finished(tree: ast.Module) -> str:
+    names.bind_builtins(tree)
+    names.number_names_by_use(tree)
+    return _source(tree)
 
 
 def _source(tree: ast.Module) -> str:

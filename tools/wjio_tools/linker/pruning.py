@@ -17,7 +17,7 @@ def drop_unused(tree: ast.Module, exports: Collection[str]) -> None:
 
 
 def drop_unused_members(tree: ast.Module, callers: list[ast.stmt]) -> None:
-    """Drop methods and attributes that nothing reads. Not safe if a library reads them by name."""
+    """Drop methods and attributes that neither the firmware nor `callers` read."""
     while True:
         read = set()
         for node in ast.walk(ast.Module([*tree.body, *callers], [])):

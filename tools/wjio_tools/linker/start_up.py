@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 _FIRST = "Supervisor.start"  # runs once
-_HOOK = "forget_start_up"  # empty in the source
+HOOK = "forget_start_up"  # empty in the source
 _LATER = "(later)"
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
@@ -21,7 +21,7 @@ class _Mention(NamedTuple):
 
 def free_start_up_code(tree: ast.Module) -> None:
     functions = dict(_functions(tree))
-    hook = functions.pop(_HOOK)
+    hook = functions.pop(HOOK)
     callers: dict[str, set[str]] = {}
     for name, caller in _mentions(tree, functions):
         callers.setdefault(name, set()).add(caller)
@@ -33,7 +33,7 @@ def free_start_up_code(tree: ast.Module) -> None:
     ]:
         done.update(more)
     # None, since `del` leaves the function in its slot, where the collector finds it.
-    paths = [*sorted(done), _HOOK]
+    paths = [*sorted(done), HOOK]
     names = ", ".join(path for path in paths if "." not in path)
     hook.body = ast.parse(f"global {names}\n{' = '.join(paths)} = None").body
 

@@ -6,11 +6,28 @@ from wjio_tools.virtual.i2c import I2C
 from wjio_tools.virtual.timer import Timer
 from wjio_tools.virtual.uart import UART
 
+try:
+    from micropython import heap_lock, heap_unlock
+except ImportError:
+    heap_lock = heap_unlock = int
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from wjio_tools.virtual.clock import Clock
+
+
+def _with_heap(call: "Callable[[], int | None]") -> "int | None":
+    """The firmware reads pins with the heap locked, which C code does not mind, but ours does."""
+    heap_lock()
+    if not heap_unlock():
+        return call()
+    heap_unlock()
+    try:
+        return call()
+    finally:
+        heap_lock()
 
 
 class Reset(BaseException):
@@ -51,7 +68,7 @@ class Pin:
     def _read(self) -> int:
         if self.mode == Pin.OUT or (self.mode == Pin.OPEN_DRAIN and not self._level):
             return self._level
-        outside = self.outside()
+        outside = _with_heap(self.outside)
         return int(self._pull == Pin.PULL_UP) if outside is None else outside
 
 

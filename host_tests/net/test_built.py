@@ -1,0 +1,50 @@
+"""The linked and compiled WJ80, with its pruned Microdot, from its own main.py."""
+
+import socket
+from contextlib import closing
+from http.client import HTTPConnection
+
+import pytest
+
+from support.simulator import PATIENCE_S
+from support.wj80 import LOOPBACK, ask_line, read_to_end
+from wjio_tools.benchmarks.tcp import load_heap_bytes
+from wjio_tools.benchmarks.tcp_servers import can_run, our_server
+
+pytestmark = pytest.mark.skipif(not can_run(), reason="it needs MicroPython's Unix port on x86-64")
+AMPLE_KB = 1024
+
+
+@pytest.mark.parametrize("mode", ["modbus_tcp", "websocket"])
+def test_six_clients_and_the_page_are_served_and_leave_nothing_behind(mode):
+    heaps = load_heap_bytes(mode, 1200, AMPLE_KB)
+    assert heaps[-1] <= heaps[1] + 1024
+
+
+def test_plain_commands_and_refusals_work():
+    with our_server("work_mode=tcp_server", "upload=0", heap_kb=AMPLE_KB) as server:
+        with socket.create_connection((LOOPBACK, server.data_port), PATIENCE_S) as client:
+            assert ask_line(client, "$036") + ask_line(client, "$02") == "!03!026"
+        for request, status in (
+            (b"GET /?a=%zz HTTP/1.1\r\nCookie: a=b\r\n\r\n", 200),
+            (b"PUT /api/state HTTP/1.1\r\n\r\n", 404),
+            (b"GET /api/state HTTP/1.1\r\n\r\n", 401),
+            (b"POST / HTTP/1.1\r\nContent-Length: 20000\r\n\r\n", 413),
+        ):
+            with socket.create_connection((LOOPBACK, server.http_port), PATIENCE_S) as client:
+                client.sendall(request)
+                assert read_to_end(client).startswith(b"HTTP/1.0 %d" % status)
+
+
+def test_passwords_of_ever_new_characters_leave_nothing_behind():
+    with our_server(heap_kb=AMPLE_KB) as server:
+        heaps = []
+        for first in (0x4E00, 0x5000, 0x6000):
+            password = "".join(map(chr, range(first, first + 500)))
+            body = f'{{"password": "{password}"}}'
+            with closing(HTTPConnection(LOOPBACK, server.http_port, PATIENCE_S)) as connection:
+                headers = {"Content-Type": "application/json"}
+                connection.request("POST", "/api/login", body.encode(), headers)
+                assert connection.getresponse().status == 401
+            heaps.append(server.heap_bytes())
+        assert heaps[-1] <= heaps[0] + 4096
