@@ -10,7 +10,7 @@ INSTALLED := .venv/.installed
 STUBS := .venv/stubs
 
 .DEFAULT_GOAL := help
-.PHONY: help run test test-pico bench lint docs flash
+.PHONY: help run test test-pico bench soak lint docs flash
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -26,6 +26,11 @@ test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico
 
 bench: $(INSTALLED) ## Measure wjio beside micropython-modbus
 	$(BIN)/python -m wjio_tools.benchmarks $(ARGS)
+
+soak: $(INSTALLED) ## Run a million frames, 30 virtual days and the long fuzz: about 20 minutes
+	$(BIN)/python -m wjio_tools.soak.shared_bus
+	$(BIN)/python -m wjio_tools.soak.thirty_days
+	$(BIN)/python -m pytest -n auto --hypothesis-profile long host_tests/properties
 
 lint: $(STUBS)/.installed ## Check style, format and types
 	$(BIN)/ruff check .

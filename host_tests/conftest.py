@@ -1,8 +1,14 @@
 import pytest
+from hypothesis import HealthCheck, settings
 
 from support.master import Master
 from support.parts import describe
 from support.runtimes import CPython, MicroPython, micropython_command
+
+_UNTIMED = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile("quick", _UNTIMED, derandomize=True, max_examples=60)
+settings.register_profile("long", _UNTIMED, derandomize=False, max_examples=5000)
+settings.load_profile("quick")
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ except ImportError:
     def const(value: int) -> int:  # type: ignore[misc]
         return value
 
-    heap_lock = heap_unlock = int  # type: ignore[assignment]
+    heap_lock = heap_unlock = int
 
 
 __all__ = ("const", "heap_lock", "heap_unlock")

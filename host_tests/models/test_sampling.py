@@ -22,7 +22,7 @@ def measure_rate(interpreter):
         round_s = len(channels) / nominal_sps
         duration_s = max(4.2 * round_s, 0.25)
         slope = 16 / (duration_s + bench.clock.now_us() / 1e6)
-        ramp = interpreter.load("support.ramp").ramp(slope)
+        ramp = interpreter.load("support.waves").ramp(slope)
         bench.set(**{f"ai{channel}": ramp for channel in channels})
         end_us = bench.clock.now_us() + duration_s * 1e6
         bench.run_ms(2100 * round_s)  # until nothing is left of what came before the ramp

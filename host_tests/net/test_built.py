@@ -1,7 +1,7 @@
 """The linked and compiled WJ80, with its pruned Microdot, from its own main.py."""
 
 import socket
-from contextlib import closing
+from contextlib import closing, suppress
 from http.client import HTTPConnection
 
 import pytest
@@ -34,6 +34,17 @@ def test_plain_commands_and_refusals_work():
             with socket.create_connection((LOOPBACK, server.http_port), PATIENCE_S) as client:
                 client.sendall(request)
                 assert read_to_end(client).startswith(b"HTTP/1.0 %d" % status)
+
+
+@pytest.mark.parametrize("start", [b"$01", b"GET / HTTP/1.1\r\nX: "])
+def test_endless_input_takes_no_memory(start):
+    with our_server("work_mode=tcp_server", "upload=0", heap_kb=AMPLE_KB) as server:
+        before = server.heap_bytes()
+        port = server.data_port if start == b"$01" else server.http_port
+        with socket.create_connection((LOOPBACK, port), PATIENCE_S) as client:
+            with suppress(ConnectionError):
+                client.sendall(start + b"0" * 2 * AMPLE_KB * 1024)
+            assert server.heap_bytes() < before + 16_384
 
 
 def test_passwords_of_ever_new_characters_leave_nothing_behind():

@@ -2,6 +2,7 @@
 
 from wjio_tools.virtual.board import Board
 from wjio_tools.virtual.clock import Clock
+from wjio_tools.virtual.faults import set_fault
 from wjio_tools.virtual.flash import MemoryFlash
 from wjio_tools.virtual.serial_module import SerialModule
 
@@ -20,6 +21,10 @@ class Bench:
         self.flash = MemoryFlash()
         self.module = SerialModule(self.board, self.flash)
         self.module.recovers = False
+
+    def inject(self, name, value):
+        """Set one of the simulator's faults."""
+        set_fault(self.board, name, value)
 
     def power_cycle(self):
         self.module.power_cycle()

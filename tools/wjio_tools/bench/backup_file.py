@@ -21,7 +21,7 @@ def backup_text(model: Model, settings: Settings, remarks: list[str]) -> str:
     lines = [
         f"# Settings of a {model.part}, read on {datetime.now().astimezone():%Y-%m-%d at %H:%M}.",
         "# `wjio restore` puts them on a module. A setting that is left out stays as it is.",
-        *(f"# {remark}" for remark in remarks),
+        *(f"# Note: {remark}." for remark in remarks),
         "",
         f"format = {FORMAT}",
         f"module = {toml_text(model.part)}",
@@ -85,6 +85,4 @@ def _read_heading(content: dict[str, Any]) -> Model:
 
 def _read_setting(model: Model, name: str, value: object) -> tuple[str, Any]:
     shown = find_shown(model, name)
-    if shown.setting.kind == "text" and not isinstance(value, str):
-        raise UserError(f"{name} must be text; put it in quotes")
     return shown.setting.name, shown.parse(str(value))

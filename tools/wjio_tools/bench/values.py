@@ -8,9 +8,10 @@ from typing import Any
 
 from wjio.models.model import Model
 from wjio.module.settings import Setting
-from wjio_tools.catalog.settings import RATES_SPS, setting_meaning
+from wjio_tools.catalog.settings import PAGE_SETTINGS, RATES_SPS, setting_meaning
 from wjio_tools.catalog.signals import Scale, output_scale
 from wjio_tools.errors import UserError, suggest
+from wjio_tools.part import is_serial
 from wjio_tools.setting_text import format_value, parse_value
 
 _QUANTITY = re.compile(
@@ -78,8 +79,8 @@ class ShownSetting:
         """Return the value as JSON and TOML hold it. `parse` reads its text back."""
         if self.scale:
             return round(float(stored / self.per_unit), self.scale.decimals + 1)
-        if self.setting.kind == "text" or not self.setting.accepts(stored):
-            return stored if isinstance(stored, int) else str(stored)
+        if not self.setting.accepts(stored):
+            return int(stored)
         text = format_value(self.setting, stored)
         if self.setting.kind == "float":
             return float(text)
@@ -106,13 +107,15 @@ def shown_settings(model: Model) -> dict[str, ShownSetting]:
         if setting.name in model.ao_power_on:
             name, scale = f"ao{model.ao_power_on.index(setting.name)}_power_on", output_scale(model)
             shown.append(ShownSetting(name, setting, scale, model.ao_full / scale.full))
-        else:
+        elif setting.name not in PAGE_SETTINGS:
             shown.append(ShownSetting(setting.name, setting))
     return {each.name: each for each in shown}
 
 
 def find_shown(model: Model, name: str) -> ShownSetting:
     shown = shown_settings(model)
+    if name in PAGE_SETTINGS and not is_serial(model):
+        raise UserError(f"{name} cannot be reached through the data port; use the module's page")
     if name not in shown:
         raise UserError(f"{model.name} has no setting {name!r}; {suggest(name, shown)}")
     return shown[name]

@@ -1,7 +1,7 @@
 """What each ASCII command does. The same letters read on one model and write on another."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wjio.models.model import Model
 
@@ -31,6 +31,12 @@ _SET_DISPLAY = Command(
     "set_display",
     "$AA0DNNNNNABCD",
     "Set the digits before the point, the digits at full scale and the channel mask",
+)
+_SET_FORMAT = Command(
+    "set_format",
+    "$01FDNNNNNABCD",
+    "Set the data format, the digits before the point, those at full scale and the channel mask",
+    "!01",
 )
 _SHARED = {
     "#aa": Command("read_all", "#AA", "Read all inputs", ">(data)", f">(?P<ai>{_SIGNALS})"),
@@ -117,6 +123,21 @@ _BY_MODEL = {
             "!AA(data)",
             f"{_ACCEPTED}(?P<value>{_SIGNALS})",
         ),
+    },
+    "WJ80": {
+        "#00": replace(_MIXED_IO["#aa"], syntax="#00"),
+        "#00h": replace(_MIXED_IO["#aah"], syntax="#00N"),
+        "$00": Command(
+            "read_display",
+            "$00",
+            "Read what `$01` sets",
+            "!00FDNNNNNABCD",
+            f"!00(?P<data_format>[0-3]){_DISPLAY}",
+        ),
+        "$01hhhhhhhhhhh": _SET_FORMAT,
+        "$01hhhhhhhhhh": _SET_FORMAT,
+        "$02": replace(_SHARED["$aa4"], syntax="$02", reply="!02R"),
+        "$03h": replace(_SHARED["$aa3h"], syntax="$03R", reply="!03"),
     },
     "WJ128": {
         "$aa0*": Command(

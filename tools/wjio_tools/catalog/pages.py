@@ -8,6 +8,7 @@ from pathlib import Path
 from wjio import models
 from wjio.models.model import Model
 from wjio.module.settings import Setting
+from wjio.net.settings import PASSWORD_HASH
 from wjio.protocol.address_space import OWN_START
 from wjio.protocol.fields import Field
 from wjio_tools.catalog.commands import model_commands
@@ -98,7 +99,8 @@ def _own_block() -> str:
 def _settings(model: Model) -> str:
     families: dict[str, Setting] = {}
     for setting in model.settings:
-        families.setdefault(family(setting.name), setting)
+        if setting.name != PASSWORD_HASH:
+            families.setdefault(family(setting.name), setting)
     rows = (
         (
             f"`{name}`",

@@ -3,6 +3,7 @@
 import re
 
 from wjio.module.settings import Setting
+from wjio.net.settings import network_settings
 
 RATES_SPS = (2.5, 5, 10, 20, 40, 80, 160, 320, 500, 1000)
 """By the code that the setting `rate` holds."""
@@ -20,6 +21,9 @@ ADDED_SETTINGS = (
     "safe_timeout_ms",
 )
 """An original has none of these."""
+
+PAGE_SETTINGS = tuple(setting.name for setting in network_settings(""))
+"""No register or command reaches these."""
 
 _MEANINGS = {
     "address": "Bus address. A change over Modbus holds from the next start",
@@ -47,6 +51,18 @@ _MEANINGS = {
     "aoN_power_on_ppm": "The analog output after power-up",
     "ao_slew_ms": "Time that an analog output takes for a full-scale step. 0 is no limit",
     "safe_timeout_ms": "Silence after which outputs take their power-on values. 0 is off",
+    "name": "Shown on the page. Its ASCII letters and digits are also the host name",
+    "mac": "The MAC address. Empty is the board's own",
+    "dhcp": "Whether a DHCP server gives the address, the mask and the gateway",
+    "ip": "The module's address",
+    "netmask": "Its subnet mask",
+    "gateway": "Its router",
+    "work_mode": "What the data port speaks",
+    "local_port": "The data port",
+    "remote_host": "The server that `tcp_client` connects to",
+    "remote_port": "That server's port",
+    "upload": "Whether the reply to `#00` is also sent unasked",
+    "upload_ms": "Time between two uploads",
 }
 
 

@@ -42,9 +42,9 @@ def start_net_engine(
 
 
 def run_net_loop(engine: Engine, orders: Orders, part: Part, ports: Ports, demo: bool) -> None:
-    console, status = Console(), engine.call("status")
-    page = f"http://{ports.host()}:{ports.http}"
-    print(f"ready on {page} ({part}, {_data_port(status, ports)})", flush=True)
+    status, page = engine.call("status"), f"http://{ports.host()}:{ports.http}"
+    data_port, console = _data_port(status, ports), Console()
+    print(f"ready on {page} ({part}, {data_port})", flush=True)
     if demo:
         print(f"\nOpen {page} and log in with 123456. Here, type ai0=12 or outputs.", flush=True)
     while True:

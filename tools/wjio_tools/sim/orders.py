@@ -4,6 +4,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from os.path import expanduser
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -58,10 +59,11 @@ class Orders:
         name, _, value = (part.strip() for part in text.partition("="))
         names = [inputs + faults for inputs, faults in zip(self._inputs, self._faults, strict=True)]
         chosen, name = having(name, "input or fault", chosen, names), name.lower()
-        if not value:
+        if not value or "\0" in value:
             raise UserError(f"{name} has no value; write {name}=VALUE")
         if name == "csv":
-            return self._replay(Path(value.strip("'\"")).expanduser(), chosen)
+            # Unlike Path's, this leaves the ~ of an unknown user alone.
+            return self._replay(Path(expanduser(value.strip("'\""))), chosen)  # noqa: PTH111
         if name in self._inputs[chosen[0]]:
             by_limits = _grouped((self._limits[index][name], index) for index in chosen)
             return [

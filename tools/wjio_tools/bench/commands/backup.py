@@ -13,6 +13,7 @@ from wjio_tools.bench.printing import ForceOption, note, save_text, say
 from wjio_tools.bench.target import Target, with_target
 from wjio_tools.catalog.signals import has_ranged_outputs
 from wjio_tools.errors import UserError
+from wjio_tools.part import is_serial
 
 
 @with_target
@@ -26,10 +27,12 @@ def backup(
         module.require_range()
         settings = module.read_settings()
         remark = module.explain_unread([each.name for each in module.model.settings], settings)
-    remarks = [f"Missing: {remark}."] if remark else []
+    remarks = [remark] if remark else []
+    if not is_serial(module.model):
+        remarks.append("the network's settings and the password are not saved; see its page")
     save_text(file, backup_text(module.model, settings, remarks), force)
     say(f"saved {len(settings)} settings of {module} in {file}")
-    if remark:
+    for remark in remarks:
         note(remark)
 
 
