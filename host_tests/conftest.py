@@ -4,6 +4,7 @@ from hypothesis import HealthCheck, settings
 from support.master import Master
 from support.parts import describe
 from support.runtimes import CPython, MicroPython, micropython_command
+from wjio_tools.cli import main
 
 _UNTIMED = settings(deadline=None, database=None, suppress_health_check=list(HealthCheck))
 settings.register_profile("quick", _UNTIMED, derandomize=True, max_examples=60)
@@ -54,3 +55,28 @@ def start(prepare):
         return bench, Master(bench.ask)
 
     return make
+
+
+@pytest.fixture
+def wjio(capsys):
+    """Return a runner of commands that must succeed. It returns what they print."""
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        printed = capsys.readouterr()
+        assert (status, printed.err) == (0, "")
+        return printed.out
+
+    return run
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Return a runner of commands that must fail with one line. It returns that line."""
+
+    def run(*arguments):
+        assert main([str(each) for each in arguments]) != 0
+        (line,) = capsys.readouterr().err.splitlines()
+        return line
+
+    return run

@@ -19,10 +19,11 @@ from wjio_tools.sim.orders import Orders
 from wjio_tools.sim.replay import read_replay
 
 MODELS = [parse_part(f"{name}-A4").model for name in model_names()]
-WORD = st.sampled_from(
+WORDS = (
     "0 -1 1.5 1e999 nan inf 0x10 true ٣ ² 9999999999999999999999 [] {} [[1]] 'a' \"\" 1979-05-27 "
-    '= , ; : " \\ # @ - . \0 \t 25:61 sine csv ai0 2: sps mA'.split(" ")
+    '= , ; : " \\ # @ - . \0 \t 25:61 sine csv ai0 2: sps mA'
 )
+WORD = st.sampled_from(WORDS.split(" "))
 TEXT = st.lists(WORD | st.text(max_size=2), max_size=5).map("".join)
 
 

@@ -1,32 +1,5 @@
 import pytest
 
-from wjio_tools.cli import main
-
-
-@pytest.fixture
-def wjio(capsys):
-    """Return a runner of commands that must succeed. It returns what they print."""
-
-    def run(*arguments):
-        status = main([str(each) for each in arguments])
-        printed = capsys.readouterr()
-        assert (status, printed.err) == (0, "")
-        return printed.out
-
-    return run
-
-
-@pytest.fixture
-def refusal(capsys):
-    """Return a runner of commands that must fail with one line. It returns that line."""
-
-    def run(*arguments):
-        assert main([str(each) for each in arguments]) != 0
-        (line,) = capsys.readouterr().err.splitlines()
-        return line
-
-    return run
-
 
 @pytest.fixture
 def board_file(tmp_path):

@@ -1,5 +1,6 @@
 """The serial line's settings, and the commands that all serial models have."""
 
+from wjio import __version__
 from wjio.compat import const
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import Choice, Setting
@@ -63,6 +64,12 @@ def read_configuration(exchange: "Exchange") -> None:
 def read_name(exchange: "Exchange") -> None:
     exchange.accept()
     exchange.put(exchange.module.model.wire_name)
+
+
+def read_part(exchange: "Exchange") -> None:
+    """Our own command, for a model that can be set to answer no Modbus."""
+    exchange.accept()
+    exchange.put(("%s,%s" % (exchange.module.model.part, __version__)).encode())
 
 
 def set_protocol(exchange: "Exchange") -> None:

@@ -16,6 +16,7 @@ from wjio_tools.bench.wire.link import NoReplyError, WireError
 from wjio_tools.catalog.points import FULL_OUTPUT_CODE
 from wjio_tools.catalog.settings import ADDED_SETTINGS, LINE_SETTINGS
 from wjio_tools.errors import UserError
+from wjio_tools.part import is_serial
 
 RestartOption = Annotated[
     bool, typer.Option("--restart", help="Then restart it. Outputs take their power-on values.")
@@ -103,7 +104,7 @@ class Change:
             return False
         way = next((each for each in module.accesses() if name in each.writable), None)
         if way is None:
-            is_original = module.modbus and not module.station.is_ours
+            is_original = module.modbus and not module.station.has_own_block
             if not (is_original and name in ADDED_SETTINGS):
                 raise UserError(f"{shown.name} {self._out_of_reach()}, or leave it out")
             if value == self._factory(name):
@@ -124,9 +125,10 @@ class Change:
         after = {each.name: each.factory for each in model.settings} | self._before | changes
         if not model.check(after):
             raise UserError(f"{', '.join(changes)} do not fit together: {model.rule}")
-        if self._restart and not module.station.is_ours:
+        if self._restart and not module.station.has_own_block:
             raise UserError("only a wjio module restarts, over Modbus; leave --restart out")
-        if changes.keys() & _IN_CONFIGURE and "address" not in self._before | changes:
+        hides_address = is_serial(model) and "address" not in self._before | changes
+        if hides_address and changes.keys() & _IN_CONFIGURE:
             raise UserError(
                 "in INIT this module hides its address, and the change would set it too; "
                 "give address=N as well"

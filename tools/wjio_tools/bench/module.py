@@ -39,7 +39,7 @@ class Module:
     @cached_property
     def modbus(self) -> ByModbus | None:
         client = self.station.modbus
-        return ByModbus(client, self.model, self.station.is_ours) if client else None
+        return ByModbus(client, self.model, self.station.has_own_block) if client else None
 
     @cached_property
     def ascii(self) -> ByAscii | None:
@@ -68,7 +68,7 @@ class Module:
         """Yield the ways to its settings, best first. Each is looked for only when it is due."""
         if self.modbus:
             yield self.modbus
-        if not self.station.is_ours and self.ascii:
+        if not self.station.has_own_block and self.ascii:
             yield self.ascii
 
     def read_settings(self, names: Collection[str] | None = None) -> Settings:

@@ -14,14 +14,12 @@ import typer
 from wjio_tools.bench.access import Reading
 from wjio_tools.bench.connection import open_module
 from wjio_tools.bench.module import Module
-from wjio_tools.bench.target import Target, finite
+from wjio_tools.bench.target import Target
 from wjio_tools.errors import UserError
 
 IntervalOption = Annotated[
     float,
-    typer.Option(
-        "--interval", metavar="SECONDS", min=0, max=86400, callback=finite, help="Between reads."
-    ),
+    typer.Option("--interval", metavar="SECONDS", min=0, max=86400, help="Between reads."),
 ]
 CountOption = Annotated[
     int | None, typer.Option("--count", min=1, help="Stop after this many reads, not at Ctrl-C.")

@@ -31,10 +31,11 @@ class Station:
         elif text:
             self.ascii = text
             self.name = _ascii_name(text)
+            self._identify_by_ascii(text)
 
     @property
-    def is_ours(self) -> bool:
-        return bool(self.firmware)
+    def has_own_block(self) -> bool:
+        return bool(self.firmware and self.modbus)
 
     @property
     def client(self) -> ModbusClient | AsciiClient:
@@ -46,7 +47,7 @@ class Station:
     @property
     def in_init(self) -> bool:
         """Without our status register, INIT looks like a module whose address is 0."""
-        if self.is_ours or self.link.baud != INIT_BAUD:
+        if self.has_own_block or self.link.baud != INIT_BAUD:
             return self._says_init
         return self.ascii is not None and self.ascii.address == INIT_ASCII_ADDRESS
 
@@ -59,7 +60,7 @@ class Station:
         if found := probe_ascii(self.link, address) or probe_ascii(self.link, address):
             return found
         may_be_in_init = (self.link.baud, address) == (INIT_BAUD, INIT_MODBUS_ADDRESS)
-        if may_be_in_init and not self.is_ours:
+        if may_be_in_init and not self.has_own_block:
             found = probe_ascii(self.link, INIT_ASCII_ADDRESS)
         return found if found and self._is_same_module(found, self.modbus) else None
 
@@ -76,6 +77,13 @@ class Station:
             if signature == SIGNATURE and range_name in range_names(self.name):
                 self.firmware, self.range_name = ".".join(map(str, version)), range_name
                 self._says_init = bool(status & _IN_INIT) and self.link.baud is not None
+
+    def _identify_by_ascii(self, text: AsciiClient) -> None:
+        if self.link.baud and self.name in model_names():
+            prefix, ranges = f"{text.address:02X}", "|".join(range_names(self.name))
+            pattern = f"!{prefix}{self.name}-({ranges}),([0-9.]+)"
+            with suppress(NoReplyError, RejectedError):
+                self.range_name, self.firmware = text.ask(f"${prefix}WJIO", pattern, 1).groups()
 
     def _is_same_module(self, text: AsciiClient, modbus: ModbusClient) -> bool:
         with suppress(NoReplyError, RejectedError):

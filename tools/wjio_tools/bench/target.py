@@ -31,13 +31,6 @@ def _option(name: str, text: str, **details: Any) -> Any:
     return typer.Option(name, help=text, rich_help_panel=_PANEL, **details)
 
 
-def finite(value: float | None) -> float | None:
-    """NaN passes every limit of an option."""
-    if value != value:
-        raise typer.BadParameter("it is not a number")
-    return value
-
-
 PortOption = Annotated[
     str | None, _option("--port", "A serial port, or a pyserial URL.", metavar="PORT")
 ]
@@ -48,7 +41,7 @@ ParityOption = Annotated[Parity, _option("--parity", "The line's parity.", case_
 StopBitsOption = Annotated[int, _option("--stop-bits", "Its stop bits.", min=1, max=2)]
 TimeoutOption = Annotated[
     float,
-    _option("--timeout", "Wait for a reply.", min=0.01, max=60, metavar="SECONDS", callback=finite),
+    _option("--timeout", "Wait for a reply.", min=0.01, max=60, metavar="SECONDS"),
 ]
 
 

@@ -66,6 +66,13 @@ _SHARED = {
         "read_name", "$AAM", "Read the model's name", "!AA(name)", f"{_ACCEPTED}(?P<name>.+)"
     ),
     "$aaPh": Command("set_protocol", "$AAPV", "Set the protocol's code. It needs INIT"),
+    "$aaWJIO": Command(
+        "read_part",
+        "$AAWJIO",
+        "Read the part number and the firmware's version. Added by wjio",
+        "!AA(part),(version)",
+        f"{_ACCEPTED}(?P<name>.+),[0-9.]+",
+    ),
 }
 _MIXED_IO = {
     "#aa": Command(

@@ -18,18 +18,18 @@ _CALIBRATION_WORDS = {"zero": 0xFF00, "span": 0xFFFF}
 
 
 class ByModbus:
-    def __init__(self, client: ModbusClient, model: Model, is_ours: bool) -> None:
+    def __init__(self, client: ModbusClient, model: Model, has_own_block: bool) -> None:
         self.client = client
         self.points = {
             name: point
             for name, point in register_points(model).items()
-            if is_ours or not is_our_addition(model, point.field)
+            if has_own_block or not is_our_addition(model, point.field)
         }
         self._model = model
-        self._is_ours = is_ours
+        self._has_own_block = has_own_block
         self._setting_points: dict[str, list[Point]] = {}
         for field in model.registers:
-            if isinstance(field, Stored) and (is_ours or not is_our_addition(model, field)):
+            if isinstance(field, Stored) and (has_own_block or not is_our_addition(model, field)):
                 points = field_points(model, field)
                 share = len(points) // len(field.settings)  # more than one for a bit mask
                 for n, setting in enumerate(field.settings):
@@ -91,7 +91,7 @@ class ByModbus:
                     self.write_point(point.name, value >> bit & 1)
 
     def _channel_notes(self) -> dict[str, str]:
-        if self._is_ours:
+        if self._has_own_block:
             flags = self.read_points(name for name in self.points if name.endswith("_flags"))
             return {name.removesuffix("_flags"): each.note for name, each in flags.items()}
         if not self._model.ai_count:

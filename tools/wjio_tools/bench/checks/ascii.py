@@ -13,13 +13,14 @@ from wjio_tools.bench.wire.ascii import AsciiClient
 from wjio_tools.catalog.commands import Command, model_commands, spell
 
 _FLOAT_SLACK = 1e-6
+_NOT_IN_MANUAL = {"WJ128": ("read_name",)}
 
 
 def ascii_checks(module: Module, access: ByAscii) -> Iterator[Check]:
     client = access.client
     for pattern, command in model_commands(module.model).items():
         if command.only_reads:
-            is_ours = (module.model.name, command.action) == ("WJ128", "read_name")
+            is_ours = command.action in _NOT_IN_MANUAL.get(module.model.name, ("read_part",))
             run = partial(_reply_shape, access, pattern, command)
             yield Check(f"{command.syntax} replies in its form", run, is_ours)
     if client.link.baud:

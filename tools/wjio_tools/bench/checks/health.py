@@ -19,7 +19,7 @@ _HARMLESS_STATUS = 0b1_0000_0011  # INIT, the safe state, and an ADS1015
 def health_checks(module: Module) -> Iterator[Check]:
     yield Check("no channel has a chip fault", partial(_channels, module))
     link, modbus, text = module.station.link, module.modbus, module.ascii
-    if modbus and module.station.is_ours:
+    if modbus and module.station.has_own_block:
         yield Check("it reports no fault", partial(_status, modbus))
     if modbus:
         read = partial(modbus.client.read, 210 if module.station.name else 0, tries=1)

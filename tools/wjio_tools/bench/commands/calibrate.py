@@ -10,7 +10,7 @@ from wjio_tools.bench.calibration.outputs import calibrate_output
 from wjio_tools.bench.calibration.points import Outcome, print_outcomes
 from wjio_tools.bench.connection import open_module
 from wjio_tools.bench.module import Module
-from wjio_tools.bench.target import Target, finite, with_target
+from wjio_tools.bench.target import Target, with_target
 from wjio_tools.catalog.signals import range_scale, signal_scales
 from wjio_tools.errors import UserError
 
@@ -24,9 +24,7 @@ def calibrate(
     ] = None,
     patience_s: Annotated[
         float,
-        typer.Option(
-            "--patience", metavar="SECONDS", min=0, callback=finite, help="For a steady reading."
-        ),
+        typer.Option("--patience", metavar="SECONDS", min=0, help="For a steady reading."),
     ] = 30,
 ) -> None:
     """Calibrate zero and span, step by step, and show the error before and after."""

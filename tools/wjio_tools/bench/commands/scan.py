@@ -117,7 +117,7 @@ def _describe(station: Station) -> dict[str, Any]:
         "baud": station.link.baud,
         "module": "-".join(filter(None, (station.name, station.range_name))) or None,
         "protocols": protocols,
-        "firmware": f"wjio {station.firmware}" if station.is_ours else None,
+        "firmware": f"wjio {station.firmware}" if station.firmware else None,
         "note": remark,
     }
 

@@ -34,11 +34,11 @@ def selftest(
         if write and has_ranged_outputs(module.model):
             module.require_range(may_guess=False)
         station, checks = module.station, _checks(module, write)
-        firmware = f"wjio {station.firmware}" if station.is_ours else "no sign of wjio"
+        firmware = f"wjio {station.firmware}" if station.firmware else "no sign of wjio"
         say(f"{module}: {firmware}; tested by wjio {wjio.__version__}")
         width, verdicts = max(len(check.title) for check in checks), Counter[str]()
         for check in checks:
-            verdict, seen = _run(check, station.is_ours)
+            verdict, seen = _run(check, bool(station.firmware))
             verdicts[verdict] += 1
             say(f"{verdict:7}  {check.title:{width}}  {seen}".rstrip())
     say(", ".join(f"{count} {verdict}" for verdict, count in verdicts.items()))

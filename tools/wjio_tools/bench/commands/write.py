@@ -35,7 +35,7 @@ def write(
         values = {name: _parse(module, name, text) for name, text in texts.items()}
         _check_outputs(module, values)
         _write_all(module, values)
-        if module.station.is_ours:
+        if module.station.has_own_block:
             _warn_of_safe_timeout(module)
     scales = signal_scales(module.model)
     if as_json:
@@ -59,7 +59,7 @@ def _parse(module: Module, name: str, text: str) -> float:
     if not (point := points.get(name)):
         cure = suggest(name, points) if points else "it has only inputs"
         raise UserError(f"{model.name} has no output {name!r}; {cure}")
-    if name not in signal_scales(model) and not module.station.is_ours:
+    if name not in signal_scales(model) and not module.station.has_own_block:
         raise UserError(f"only a wjio module has {name}, over Modbus; leave it out")
     if point.scale:
         return parse_signal(name, text, point.scale)

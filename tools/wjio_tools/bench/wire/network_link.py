@@ -2,6 +2,7 @@
 
 import select
 import socket
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 from websockets.exceptions import WebSocketException
@@ -67,8 +68,9 @@ class TcpLink(Link):
 class WebSocketLink(TcpLink):
     def __init__(self, host: str, port: int, timeout_s: float) -> None:
         super().__init__(host, port, timeout_s)
+        self._stack = ExitStack()
         try:
-            self._websocket = connect(
+            opening = connect(
                 f"ws://{self.name}/",
                 sock=self._socket,
                 compression=None,
@@ -76,12 +78,13 @@ class WebSocketLink(TcpLink):
                 close_timeout=timeout_s,
                 ping_interval=None,
             )
+            self._websocket = self._stack.enter_context(opening)
         except (OSError, EOFError, WebSocketException) as error:
             self._socket.close()
             raise self._lost() from error
 
     def close(self) -> None:
-        self._websocket.close()
+        self._stack.close()
 
     def _write(self, data: bytes) -> None:
         try:

@@ -1,0 +1,76 @@
+import json
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import pytest
+
+from support.simulator import Simulator
+from support.wj80 import Wj80
+from wjio_tools.bench.wire.serial_link import SerialLink
+from wjio_tools.cli import main
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    def rows(self):
+        return [line.split() for line in self.out.splitlines()]
+
+
+class Tool:
+    """Runs the bench tool's commands against one simulator."""
+
+    def __init__(self, sim, capsys):
+        self.sim = sim
+        self._capsys = capsys
+        self._way = ["--host", sim.host] if isinstance(sim, Wj80) else ["--port", sim.port]
+
+    def run(self, *arguments):
+        status = main([*map(str, arguments), *self._way])
+        return Result(status, *self._capsys.readouterr())
+
+    def __call__(self, *arguments):
+        result = self.run(*arguments)
+        assert result.status == 0, result
+        return result
+
+    def json(self, *arguments):
+        return json.loads(self(*arguments, "--json").out)
+
+    def values(self, *arguments):
+        return {name: each["value"] for name, each in self.json("read", *arguments).items()}
+
+    def refusal(self, *arguments):
+        result = self.run(*arguments)
+        assert result.status != 0
+        (line,) = [each for each in result.err.splitlines() if not each.startswith("note:")]
+        return line
+
+
+@pytest.fixture
+def tool_for(capsys):
+    """Return a maker of tools, from `wjio sim`'s arguments in one text, or from a Wj80."""
+    with ExitStack() as stack:
+
+        def make(sim):
+            sim = Simulator(*sim.split()) if isinstance(sim, str) else sim
+            return Tool(stack.enter_context(sim), capsys)
+
+        yield make
+
+
+@pytest.fixture
+def as_original(monkeypatch):
+    """Let through only what the manuals list, so that all of our additions get silence."""
+    write = SerialLink._write  # noqa: SLF001
+
+    def filtered(link, data):
+        is_modbus = len(data) > 3 and data[1] < 0x30
+        is_added = is_modbus and (data[1] not in (1, 3, 5, 6, 16) or data[2] > 0)
+        if not is_added and b"WJIO" not in data:
+            write(link, data)
+
+    monkeypatch.setattr(SerialLink, "_write", filtered)

@@ -1,0 +1,107 @@
+"""`wjio read`, `write` and `send`."""
+
+import pytest
+
+from support.wj80 import Wj80
+
+
+@pytest.mark.parametrize(
+    ("module", "signal", "unit"),
+    [
+        ("WJ30-A4", 12.345, "mA"),
+        ("WJ20-U2", 7.5, "V"),
+        ("WJ20-U1 --setting protocol=ascii --setting data_format=hex", 3.3, "V"),
+        ("WJ20-A4 --setting protocol=ascii --setting checksum=1 --fault echo=on", 4, "mA"),
+        ("WJ128-A4", 2.5, "mA"),
+        ("WJ128-U6 --setting ai1_span=500", -7.5, "V"),
+    ],
+)
+def test_read_finds_the_model_and_protocol_and_gives_real_units(tool_for, module, signal, unit):
+    reading = tool_for(f"{module} --input ai1={signal}").json("read")["ai1"]
+    assert (reading["value"], reading["unit"]) == (pytest.approx(signal, abs=0.0011), unit)
+
+
+@pytest.mark.parametrize("mode", ["modbus_tcp", "tcp_server", "websocket"])
+def test_read_and_config_find_wj80s_work_mode_among_its_uploads(tool_for, mode):
+    tool = tool_for(Wj80("--input=ai0=12", "--input=di3=1", work_mode=mode, upload=1, upload_ms=10))
+    tool("config", "rate=80sps", "data_format=from_4_ma")
+    assert tool.values("ai0", "di") == {"ai0": 12, "di0": 0, "di1": 0, "di2": 0, "di3": 1}
+    assert tool.json("config", "rate") == {"rate": 5}
+    assert "use the module's page" in tool.refusal("config", "ip=192.0.2.7")
+    if mode == "modbus_tcp":
+        tool("write", "do1=on")
+        assert tool.sim.outputs()["do"] == [0, 1]
+    else:
+        assert "Modbus TCP" in tool.refusal("write", "do1=on")
+
+
+def test_a_closed_or_failed_channel_has_no_value_and_the_others_keep_theirs(tool_for):
+    tool = tool_for("WJ30-A4 --setting channel_mask=0x07 --fault adc1=dead --input ai0=12")
+    assert tool("read", "ai0", "ai1", "ai3", "ai3_scaled").rows() == [
+        ["ai0", "12.000", "mA"],
+        ["ai1", "-", "chip", "fault"],
+        ["ai3", "-", "closed"],
+        ["ai3_scaled", "-", "closed"],
+    ]
+    assert "an ADC does not answer" in tool("read", "status").out
+
+
+@pytest.mark.parametrize(
+    ("module", "assignments", "outputs"),
+    [
+        ("WJ30-A4", "do1=on DO3=1 ao0=2500mV", {"do": [0, 1, 0, 1], "ao": [2.5]}),
+        ("WJ31-A4", "ao1=12mA", {"do": [], "ao": [4, 12]}),
+        ("WJ31-U6 --setting protocol=modbus", "ao0=-2.5", {"do": [], "ao": [-2.5, 0]}),
+        ("WJ31-U2 --setting data_format=percent", "ao0=7.5", {"do": [], "ao": [7.5, 0]}),
+    ],
+)
+def test_write_moves_the_terminals_and_read_shows_it(tool_for, module, assignments, outputs):
+    tool = tool_for(module)
+    tool("write", *assignments.split())
+    seen = tool.sim.outputs()
+    assert (seen["do"], seen["ao"]) == (outputs["do"], pytest.approx(outputs["ao"], abs=0.006))
+    assert list(tool.values("ao").values()) == pytest.approx(outputs["ao"], abs=0.006)
+
+
+def test_one_bad_assignment_moves_nothing(tool_for):
+    tool = tool_for("WJ30-A4")
+    for bad, message in (
+        ("ao0=4.9", "use 0 to 4.8 V"),
+        ("ao0=2mA", "use 0 to 4.8 V"),
+        ("ao0=nan", "use 0 to 4.8 V"),
+        ("do4=1", "no output 'do4'"),
+        ("do1=2", "do1 cannot be"),
+        ("do0=0", "given twice"),
+        ("rate=3", "wjio config"),
+        ("do1", "NAME=VALUE"),
+    ):
+        assert message in tool.refusal("write", "do0=1", bad)
+    assert tool.sim.outputs() == {"do": [0] * 4, "ao": [0]}
+
+
+def test_send_adds_the_checksum_and_explains_the_reply(tool_for):
+    tool = tool_for("WJ30-A4 --setting checksum=1 --input ai0=4")
+    sent, received, *fields = tool("send", "$012").rows()
+    assert (sent[1], received[1]) == ("$012B7", "!01000640AC")
+    assert ["baud", "9600"] in fields
+    for frame in ("01 03 00 00 00 01", "010300000001840A"):
+        printed = tool("send", *frame.split()).out
+        assert "01 03 00 00 00 01 84 0A" in printed
+        assert "01 03 02 19 99 73 BE" in printed
+        assert printed.split()[-5:] == ["40001", "0x1999", "ai0", "4.000", "mA"]
+    refused = tool.run("send", "01 06 0000 0001")
+    assert (refused.status, "exception 02" in refused.out) == (1, True)
+    assert "no reply" in tool.refusal("send", "$01Z")
+    assert "single quotes" in tool.refusal("send", "12")  # what a shell leaves of "$012"
+
+
+@pytest.mark.usefixtures("as_original")
+def test_an_original_is_served_by_its_manuals_registers_and_commands_alone(tool_for):
+    tool = tool_for("WJ30-A4 WJ31-A4@2 --input ai0=12")
+    assert tool.values("ai0") == {"ai0": 12}
+    tool("write", "do2=1")
+    assert tool.sim.outputs()["do"] == [0, 0, 1, 0]
+    assert "an original WJ30 has no" in tool.refusal("config", "safe_timeout_ms=500")
+    assert "--module WJ31-A4" in tool.refusal("write", "ao0=12", "--address=2")
+    tool("write", "ao0=12", "--module=WJ31-A4@2")
+    assert tool.sim.outputs(2)["ao"][0] == pytest.approx(12, abs=0.005)
