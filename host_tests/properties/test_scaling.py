@@ -11,6 +11,7 @@ from support.master import Master
 from support.parts import describe
 
 FINITE = st.floats(width=32, allow_nan=False, allow_infinity=False)
+LOWEST_FLOAT = -(2 - 2**-23) * 2**127
 CODE = st.integers(-32768, 32767)
 MA_PER_CODE = Fraction(2048, 32768 * 100)  # 100 ohms, on the 2.048 V range
 PPM = Fraction(1, 1_000_000)  # A reading is held to half of this, of full scale.
@@ -87,8 +88,8 @@ def test_a_wj128_input_lies_on_the_users_line(at_code):
     @given(st.integers(6400, 32000), st.lists(limit, min_size=2, max_size=2).map(sorted))
     def check(code, limits):
         master, (zero, span) = apply(code), map(Fraction, limits)
-        for address, number in ((160, -3.4e38), (176, limits[1]), (160, limits[0])):
-            assert master.write(address, *reversed(divmod(bits_of(number), 0x10000))) in ("ok", 3)
+        for address, number in ((160, LOWEST_FLOAT), (176, limits[1]), (160, limits[0])):
+            assert master.write(address, *reversed(divmod(bits_of(number), 0x10000))) == "ok"
         exact = zero + (span - zero) * (code * MA_PER_CODE - 4) / 16
         slack = (span - zero) * PPM + max(-zero, span) / 2**22 + Fraction(1, 2**126)
         low, high = master.read(60, 2)
@@ -104,13 +105,14 @@ def test_a_wj128_input_lies_on_the_users_line(at_code):
 
 def test_a_wj31_output_is_within_half_a_step_of_its_setpoint(start):
     bench, master = start("WJ31-U6", "baud=115200")
-    outputs = bench.outputs
+    outputs, step_volts = bench.outputs, 22 / 4096
+    slack_volts = step_volts * (1 / 2 + 1 / 16)  # It works in sixteenths of a step.
 
     @given(st.integers(-10_000, 10_000))
     def check(millivolts):
         text = f"{millivolts / 1000:+07.3f}"
         assert (master.command("#010" + text), master.command("$01D0")) == (">", "!01" + text)
-        assert outputs()["ao"][0] == pytest.approx(millivolts / 1000, abs=22 / 4096 / 2)
+        assert outputs()["ao"][0] == pytest.approx(millivolts / 1000, abs=slack_volts)
 
     check()
 

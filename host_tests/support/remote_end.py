@@ -3,8 +3,15 @@
 import io
 import sys
 
-kept = []
-scope = {"kept": kept}
+kept = {}
+
+
+def release(keys):
+    for key in keys:
+        del kept[key]
+
+
+scope = {"kept": kept, "release": release}
 
 
 def is_data(value):
@@ -15,7 +22,7 @@ def is_data(value):
     return value is None or isinstance(value, (bool, int, float, str, bytes))
 
 
-def evaluate(source):
+def evaluate(source, key):
     try:
         value = eval(source, scope)
     except BaseException as error:  # noqa: BLE001 - it is raised again at the other end
@@ -24,12 +31,11 @@ def evaluate(source):
         return "error", text.getvalue()
     if is_data(value):
         return "data", value
-    kept.append(value)
-    return "object", len(kept) - 1
+    kept[key] = value
+    return "object", key
 
 
-while True:
-    line = sys.stdin.readline()
-    if not line:
-        break
-    print("\x00" + repr(evaluate(line)))
+turn = 0
+while line := sys.stdin.readline():
+    turn += 1
+    print("\x00" + repr(evaluate(line, turn)))

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 HOST_TESTS = Path(__file__).parents[1]
@@ -30,6 +31,7 @@ class MicroPython:
 
     def __init__(self, *more_paths):
         paths = [".frozen", ROOT / "firmware", ROOT / "tools", HOST_TESTS, *more_paths]
+        self.released = []
         self._process = subprocess.Popen(
             [micropython_command(), "-X", "heapsize=16M", HOST_TESTS / "support/remote_end.py"],
             env={**os.environ, "MICROPYPATH": ":".join(map(str, paths))},
@@ -42,7 +44,8 @@ class MicroPython:
         return self.evaluate(f"__import__({module!r}, None, None, ('_',))")
 
     def evaluate(self, source):
-        self._process.stdin.write(source + "\n")
+        released = [self.released.pop() for _ in range(len(self.released))]
+        self._process.stdin.write(f"release({released}) or ({source})\n")
         self._process.stdin.flush()
         while not (line := self._process.stdout.readline()).startswith("\x00"):
             assert line, "MicroPython ended"
@@ -64,6 +67,7 @@ class RemoteError(Exception):
 class Proxy:
     def __init__(self, runtime, index):
         vars(self).update(_evaluate=runtime.evaluate, _source=f"kept[{index}]")
+        weakref.finalize(self, runtime.released.append, index)
 
     def __repr__(self):
         return self._source
