@@ -1,12 +1,17 @@
 """The ASCII dialect, in each mode that carries it."""
 
 import socket
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 from support.examples import EIGHT_INPUTS, EIGHT_READINGS
+from support.net_bench import NetBench
+from support.parts import describe
 from support.simulator import PATIENCE_S
 from support.wj80 import LOOPBACK, ask_line, read_line, read_to_end
+from wjio.net import data_port
 
 IDLE = ">" + "+00.000" * 8 + ",0000,00,00,0000,0000"
 
@@ -156,3 +161,27 @@ def test_udp_answers_each_sender_and_never_uploads(wj80):
             for _ in range(20):
                 client.sendto(b"$02", (LOOPBACK, sim.data_port))
                 assert client.recv(256) == b"!022\r"
+
+
+def test_a_request_that_is_no_handshake_is_refused(wj80):
+    client = wj80().connect()
+    client.sendall(b"GET / HTTP/1.1\r\nHost: a\r\n\r\n")
+    assert read_to_end(client).startswith(b"HTTP/1.0 400")
+
+
+def test_the_tcp_client_backs_off_while_there_is_no_route(monkeypatch):
+    waits_ms = []
+
+    async def sleep_ms(duration_ms):
+        waits_ms.append(duration_ms)
+        if len(waits_ms) == 8:
+            raise TimeoutError
+
+    monkeypatch.setattr(data_port, "asyncio", SimpleNamespace(sleep_ms=sleep_ms))
+    monkeypatch.setattr(data_port, "socket", Mock(**{"getaddrinfo.side_effect": OSError}))
+    settings = ["work_mode=tcp_client", f"remote_host={LOOPBACK}"]
+    config, circuit = describe("WJ80-A4", settings, "wt32_eth01")
+    app = NetBench(config, circuit).start()
+    with pytest.raises(TimeoutError):
+        data_port.DataPort(app, None, None, config["network"]).serve().send(None)
+    assert waits_ms == [500, 1000, 2000, 4000, 8000, 16_000, 16_000, 16_000]

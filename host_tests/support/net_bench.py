@@ -15,7 +15,7 @@ class NetBench:
         self._board = Board(config, circuit, Clock())
 
     def modbus(self, data, chunk_bytes):
-        app, reply, replies = self._start(), bytearray(LONGEST_ADU), []
+        app, reply, replies = self.start(), bytearray(LONGEST_ADU), []
         framer, pacer = MbapFramer(app.module, PduServer(app.module), reply), Pacer(app, 0)
         while data:
             count = min(chunk_bytes, len(data), len(framer.room()))
@@ -33,12 +33,12 @@ class NetBench:
         return replies
 
     def commands(self, data, chunk_bytes):
-        app = self._start()
+        app = self.start()
         commands = Commands(app.module, Pacer(app, 0))
         chunks = (data[at : at + chunk_bytes] for at in range(0, len(data), chunk_bytes))
         return [reply for chunk in chunks for reply in commands.replies_to(chunk)]
 
-    def _start(self):
+    def start(self):
         board = self._board
         app = App(board.config, board.machine, board.clock, MemoryFlash(), 0)
         app.settle()
