@@ -27,7 +27,7 @@ test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico
 bench: $(INSTALLED) ## Measure wjio beside micropython-modbus
 	$(BIN)/python -m wjio_tools.benchmarks $(ARGS)
 
-soak: $(INSTALLED) ## Run a million frames, 30 virtual days and the long fuzz: about 20 minutes
+soak: $(INSTALLED) ## Run a million frames, 30 virtual days and the long fuzz: about 40 minutes
 	$(BIN)/python -m wjio_tools.soak.shared_bus
 	$(BIN)/python -m wjio_tools.soak.thirty_days
 	$(BIN)/python -m pytest -n auto --hypothesis-profile long host_tests/properties

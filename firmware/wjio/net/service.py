@@ -71,7 +71,7 @@ class NetService:
                 sock.close()
 
     def _beat(self, elapsed_ms: int) -> None:
-        self._tasks.raise_failure()
+        self._tasks.look_after()
         self._pacer.beat()
         self._init_switch.watch()
         self._logins.tick(elapsed_ms)

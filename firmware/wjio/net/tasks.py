@@ -14,13 +14,16 @@ class Tasks:
         self._failure: Exception | None = None
 
     def start(self, function: "Callable[..., Awaitable[None]]", *arguments: object) -> "Any":
+        self._forget_ended()
         task = asyncio.create_task(self._watch(function, arguments))
-        self._running = [each for each in self._running if not each.done()] + [task]
+        self._running.append(task)
         return task
 
-    def raise_failure(self) -> None:
+    def look_after(self) -> None:
+        """Raise what a task raised, and let go of those that have ended."""
         if self._failure:
             raise self._failure
+        self._forget_ended()
 
     def cancel(self) -> None:
         while self._running:
@@ -28,6 +31,11 @@ class Tasks:
                 self._running.pop().cancel()
             except RuntimeError:
                 pass  # MicroPython takes the one that Ctrl-C ended for the caller.
+
+    def _forget_ended(self) -> None:
+        for index in range(len(self._running) - 1, -1, -1):
+            if self._running[index].done():
+                self._running.pop(index)
 
     async def _watch(self, function: "Callable[..., Awaitable[None]]", arguments: "Any") -> None:
         try:

@@ -26,7 +26,8 @@ def main() -> None:
         print("|---|---|---|---|---|")
         for group in groups:
             for measure, target, is_met, ours, peer in filter(None, group):
-                print(f"| {measure} | {target} | {ours} | {'yes' if is_met else 'NO'} | {peer} |")
+                verdict = target and ("yes" if is_met else "NO")
+                print(f"| {measure} | {target} | {ours} | {verdict} | {peer} |")
 
 
 def _line_rows(pool: Executor, runtime: Path) -> Iterator[_Row | None]:
@@ -79,11 +80,13 @@ def _analog_rows(pool: Executor, runtime: Path) -> Iterator[_Row | None]:
         ]
         for hz in (50, 60)
     }
+    one_chip = pool.submit(pico_analog.one_chip_rate_per_s, runtime)
     accuracy = pool.submit(pico_analog.calibrated_error, runtime)
     yield None
     worst = max(abs(error) for run in rates for error in run.result())
     measure = "Fresh readings at all ten rates, while polled, one ADC 10% slow"
     yield measure, "within 1%", worst <= 0.01, f"within {worst:.2%}", ""
+    yield "The same at 1000 SPS, all on one ADC", "", True, f"{one_chip.result():.0f} a second", ""
     for hz, runs in hums.items():
         slow_db, fast_db = (run.result() for run in runs)
         ours = f"{slow_db:.0f} dB polled at 9600; {fast_db:.0f} dB at 115200"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
-from wjio_tools.benchmarks.modbus import READ_EIGHT, registers, write_register
+from wjio_tools.benchmarks.modbus import READ_EIGHT, registers, request, write_register
 from wjio_tools.emulator.module import EmulatedModule
 from wjio_tools.virtual.faults import CHIP_STATES
 
@@ -17,6 +17,7 @@ _MA_PER_COUNT = _FULL_SCALE_MA / 0x7FFF
 _MIDDLE_MA, _HUM_MA = 10, 9
 _FACTORY_ROUND_US = 800_000  # eight channels at ten readings a second
 _CALIBRATE, _ZERO, _SPAN = 100, 0xFF00, 0xFFFF
+_READINGS_PER_10_S = 1007
 
 
 def start_wj30(
@@ -59,6 +60,13 @@ def rate_errors(runtime: Path, code: int) -> list[float]:
     for exchange in module.pico.rs485.poll(READ_EIGHT, max(800_000, 3.1e6 / share_per_s)):
         registers(exchange)
     return [rate / share_per_s - 1 for rate in counter.rates_per_s()]
+
+
+def one_chip_rate_per_s(runtime: Path) -> float:
+    """Return the rate that the module reports at 1000 SPS, with only the even channels open."""
+    line = start_wj30(runtime, 115200, "rate=9", "channel_mask=0x55").pico.rs485
+    list(line.poll(READ_EIGHT, 2_200_000))  # It counts from one second to the next.
+    return registers(line.exchange(request(3, _READINGS_PER_10_S, 1)))[0] / 10
 
 
 def hum_rejection_db(runtime: Path, mains_hz: float, baud: int) -> float:

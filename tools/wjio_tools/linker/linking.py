@@ -41,7 +41,7 @@ def link(main: Path, loaded_by_name: Mapping[str, Collection[str]], late: str = 
     others = microdot_sources() if "microdot" in foreign else {}
     library_code = [each for source in others.values() for each in ast.parse(source).body]
     pruning.drop_unused_members(tree, [*entry.body, *library_code])
-    free_start_up_code(tree)
+    free_start_up_code(tree, in_two_steps=bool(late))
     names.drop_class_labels(tree)
     names.shorten_names(tree, entry.body)
     if late:

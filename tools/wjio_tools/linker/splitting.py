@@ -1,19 +1,21 @@
 """Moves a large service into a module of its own, which loads once the outputs are set.
 
 Loading a file leaves a small gap in the heap for each of its functions. Two halves leave half as
-many, since the second reuses those of the first.
+many, since the second reuses those of the first, and those of its start-up code.
 """
 
 import ast
 from collections.abc import Collection, Mapping
 
 from wjio_tools.linker.source_module import PACKAGE, bound_names
-from wjio_tools.linker.start_up import HOOK
+from wjio_tools.linker.start_up import EARLY_HOOK, HOOK
 
 LATE = "late"
 _LOADER = f"""
 def {{name}}(*arguments):
     import gc
+    {EARLY_HOOK}()
+    gc.collect()
     gc.threshold(4096)  # Frequent collections keep garbage from scattering what lasts.
     from {PACKAGE}.{LATE} import {{name}}
     result = {{name}}(*arguments)

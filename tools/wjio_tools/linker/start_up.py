@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 _FIRST = "Supervisor.start"  # runs once
 HOOK = "forget_start_up"  # empty in the source
+_EARLY_FIRST = "App.__init__"
+EARLY_HOOK = "forget_making_app"
 _LATER = "(later)"
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
@@ -19,23 +21,35 @@ class _Mention(NamedTuple):
     caller: str  # the function that calls it there and then, or _LATER
 
 
-def free_start_up_code(tree: ast.Module) -> None:
+def free_start_up_code(tree: ast.Module, in_two_steps: bool) -> None:
+    """With two steps, EARLY_HOOK is added. It frees what is done once the App is made."""
     functions = dict(_functions(tree))
     hook = functions.pop(HOOK)
     callers: dict[str, set[str]] = {}
     for name, caller in _mentions(tree, functions):
         callers.setdefault(name, set()).add(caller)
-    done = {_FIRST}
-    while more := [
-        path
-        for path in functions
-        if path not in done and set() < _callers_of(path, tree, callers) <= done
-    ]:
-        done.update(more)
+
+    def called_only_from(first: str) -> set[str]:
+        done = {first}
+        while more := [
+            path
+            for path in functions
+            if path not in done and set() < _callers_of(path, tree, callers) <= done
+        ]:
+            done.update(more)
+        return done
+
+    early = called_only_from(_EARLY_FIRST) if in_two_steps else set()
+    hook.body = ast.parse(_freeing(called_only_from(_FIRST) - early, HOOK)).body
+    if early:
+        tree.body += ast.parse(f"def {EARLY_HOOK}(): {_freeing(early, EARLY_HOOK)}").body
+
+
+def _freeing(done: set[str], hook: str) -> str:
     # None, since `del` leaves the function in its slot, where the collector finds it.
-    paths = [*sorted(done), HOOK]
+    paths = [*sorted(done), hook]
     names = ", ".join(path for path in paths if "." not in path)
-    hook.body = ast.parse(f"global {names}\n{' = '.join(paths)} = None").body
+    return f"global {names}; {' = '.join(paths)} = None"
 
 
 def _functions(tree: ast.Module) -> Iterator[tuple[str, _Function]]:
