@@ -44,11 +44,12 @@ def allocated_bytes(
 
 def _probe_bytes(pico: Pico) -> int:
     """Take the least of a few looks: one may catch a call's frame, which is freed on return."""
-    levels = (True, False) * 2
+    levels, earlier = (True, False) * 2, pico.console.text.count("\n")
     for level in levels:
         pico.gpio.drive(_PROBE_PIN, level)
         pico.run_for(7000)
-    return min(map(int, pico.console.text.split()[-len(levels) :]))
+    pico.run_until(lambda: pico.console.text.count("\n") == earlier + len(levels))
+    return min(map(int, pico.console.text.split()[earlier:]))
 
 
 def start_up(runtime: Path, part: str = "WJ30-A4") -> StartUp:

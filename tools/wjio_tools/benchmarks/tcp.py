@@ -1,12 +1,13 @@
 """A built WJ80 on MicroPython's Unix port: its speed beside the peer, and its heap under load."""
 
 import json
+import os
 import select
 import socket
 import statistics
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from http.client import HTTPConnection
 from typing import Any
 
@@ -26,11 +27,12 @@ _TIMEOUT_S = 10
 
 def main() -> None:
     if not can_run():
-        print("skipped: it needs MicroPython's Unix port on x86-64")
+        print("skipped: it needs MicroPython's Unix port on x86-64 Linux")
         return
     print("| Measure | wjio | micropython-modbus |\n|---|---|---|")
-    for client, may_sleep in (("stays awake", False), ("sleeps until the reply", True)):
-        ours_us, peer_us = _round_trips_us(may_sleep)
+    for client, may_sleep in (("stays awake", False), ("shares the server's core", True)):
+        with _on_one_core() if may_sleep else nullcontext():
+            ours_us, peer_us = _round_trips_us(may_sleep)
         print(
             f"| Round trip of a read of 8 registers; the client {client} | {ours_us:.0f} µs, "
             f"{peer_us / ours_us:.1f} times as fast | {peer_us:.0f} µs |"
@@ -68,6 +70,17 @@ def load_heap_bytes(mode: str, requests: int, heap_kb: int) -> list[int]:
         return heaps
 
 
+@contextmanager
+def _on_one_core() -> Iterator[None]:
+    """Processes that start meanwhile inherit it."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
 def _round_trips_us(may_sleep: bool) -> tuple[float, float]:
     """The two take turns, so that a busy host slows both. The median round counts."""
     with our_server("work_mode=modbus_tcp") as ours, peer_server() as peer, ExitStack() as stack:
@@ -87,7 +100,7 @@ _Client = tuple[Callable[[], object], Callable[[], None]]  # sends a read; check
 
 
 def _modbus_client(server: Server, stack: ExitStack, may_sleep: bool = True) -> _Client:
-    """Waking a client can take the host longer than a server takes to answer."""
+    """Waking an idle core can take the host longer than a server takes to answer."""
     client = stack.enter_context(socket.create_connection((LOOPBACK, server.data_port)))
     client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     readable = select.poll()

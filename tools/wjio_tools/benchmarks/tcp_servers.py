@@ -55,7 +55,9 @@ class Server:
 
 
 def can_run() -> bool:
-    return platform.machine() == "x86_64" and bool(find_micropython())
+    return (platform.system(), platform.machine()) == ("Linux", "x86_64") and bool(
+        find_micropython()
+    )
 
 
 @contextmanager
