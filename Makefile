@@ -10,7 +10,7 @@ INSTALLED := .venv/.installed
 STUBS := .venv/stubs
 
 .DEFAULT_GOAL := help
-.PHONY: help run test test-pico bench soak lint docs flash
+.PHONY: help run test test-pico test-esp32 bench benchmarks soak lint docs flash
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -21,20 +21,26 @@ run: $(INSTALLED) ## Start a simulated WJ30 with lively inputs
 test: $(INSTALLED) ## Run the tests; those on the emulated Pico skip without WJIO_PICO_RUNTIME
 	$(BIN)/python -m pytest -n auto host_tests
 
-test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico
+test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico and W5500-EVB-Pico
 	$(BIN)/python -m pytest -n auto host_tests/pico
 
-bench: $(INSTALLED) ## Measure wjio beside micropython-modbus
-	$(BIN)/python -m wjio_tools.benchmarks $(ARGS)
+test-esp32: $(INSTALLED) ## Run only the tests on the ESP32s in QEMU, one at a time
+	$(BIN)/python -m pytest host_tests/esp32
+
+bench: benchmarks
+
+benchmarks: $(INSTALLED) ## Measure wjio beside micropython-modbus
+	$(BIN)/python -m wjio_checks.benchmarks $(ARGS)
 
 soak: $(INSTALLED) ## Run a million frames, 30 virtual days and the long fuzz: about 40 minutes
-	$(BIN)/python -m wjio_tools.soak.shared_bus
-	$(BIN)/python -m wjio_tools.soak.thirty_days
+	$(BIN)/python -m wjio_checks.soak.shared_bus
+	$(BIN)/python -m wjio_checks.soak.thirty_days
 	$(BIN)/python -m pytest -n auto --hypothesis-profile long host_tests/properties
 
 lint: $(STUBS)/.installed ## Check style, format and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file mypy-firmware.ini
 

@@ -5,9 +5,6 @@ from typing import Any, Protocol, TypeAlias, TypedDict
 
 import machine
 
-from wjio.module.settings import Settings
-from wjio.protocol.ascii import Exchange
-
 Bytes: TypeAlias = bytes | bytearray | memoryview
 WritableBytes: TypeAlias = bytearray | memoryview
 Config: TypeAlias = dict[str, Any]
@@ -81,19 +78,6 @@ class Store(Protocol):
     def load(self) -> dict[str, Any] | None: ...
     def save(self, data: dict[str, Any]) -> None: ...
     def set_newer_aside(self) -> None: ...
-
-
-class Follower(Protocol):
-    """Keeps values worked out from settings, so that a read need not."""
-
-    def follow(self, settings: Settings) -> None: ...
-
-
-class TextDisplay(Follower, Protocol):
-    """Writes levels into ASCII replies."""
-
-    def width(self, channel: int) -> int: ...
-    def put(self, exchange: Exchange, channel: int, level_ppm: int) -> None: ...
 
 
 class Dac(Protocol):

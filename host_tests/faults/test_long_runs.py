@@ -2,8 +2,8 @@
 
 import pytest
 
-from wjio_tools.soak import shared_bus, thirty_days
-from wjio_tools.soak.rig import describe
+from wjio_checks.soak import shared_bus, thirty_days
+from wjio_checks.soak.rig import describe
 
 
 @pytest.mark.parametrize("number", range(len(shared_bus.LINES)))

@@ -8,8 +8,8 @@ import pytest
 
 from support.simulator import PATIENCE_S
 from support.wj80 import LOOPBACK, ask_line, read_to_end
-from wjio_tools.benchmarks.tcp import load_heap_bytes
-from wjio_tools.benchmarks.tcp_servers import can_run, our_server
+from wjio_checks.benchmarks.tcp import load_heap_bytes
+from wjio_checks.benchmarks.tcp_servers import can_run, our_server
 
 pytestmark = pytest.mark.skipif(
     not can_run(), reason="it needs MicroPython's Unix port on x86-64 Linux"

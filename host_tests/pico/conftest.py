@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from wjio_tools.emulator import RuntimeMissingError, find_runtime
+from wjio_checks.emulator import RuntimeMissingError, find_runtime
 
 
 @pytest.fixture(scope="session")

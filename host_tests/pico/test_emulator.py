@@ -8,7 +8,7 @@ from textwrap import dedent
 
 import pytest
 
-from wjio_tools.emulator import Pico, ReplError, serve_terminal
+from wjio_checks.emulator import Pico, ReplError, serve_terminal
 from wjio_tools.littlefs_image import make_littlefs_image, read_littlefs_image
 
 ECHO_LINES = """

@@ -4,10 +4,10 @@ import subprocess
 import sys
 import time
 
+from wjio_checks.emulator import Pico, serve_terminal
+from wjio_checks.emulator.module import pico_with
 from wjio_tools.boards import circuit, load_board
 from wjio_tools.deploy.tree import make_tree
-from wjio_tools.emulator import Pico, serve_terminal
-from wjio_tools.emulator.module import pico_with
 from wjio_tools.part import parse_part
 from wjio_tools.virtual.circuit import Circuit
 

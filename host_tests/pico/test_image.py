@@ -1,8 +1,8 @@
 """`wjio image` with the stock runtime, booted on the emulated Pico."""
 
+from wjio_checks.emulator import Pico
 from wjio_tools.boards import circuit, load_board
 from wjio_tools.cli import main
-from wjio_tools.emulator import Pico
 from wjio_tools.part import parse_part
 from wjio_tools.virtual.circuit import Circuit
 

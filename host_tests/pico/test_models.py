@@ -5,8 +5,8 @@ import pytest
 from support import examples
 from support.master import Master
 from support.reads import reads
-from wjio_tools.benchmarks.pico_memory import allocated_bytes
-from wjio_tools.emulator.module import EmulatedModule
+from wjio_checks.benchmarks.pico_memory import allocated_bytes
+from wjio_checks.emulator.module import EmulatedModule
 
 INIT_PIN, DI_PINS, DO_PINS = 7, (10, 11, 12, 13), (14, 15, 26, 27)
 

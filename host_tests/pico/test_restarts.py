@@ -3,7 +3,7 @@
 import pytest
 
 from support.master import Master
-from wjio_tools.emulator.module import EmulatedModule
+from wjio_checks.emulator.module import EmulatedModule
 
 SPARE_PIN, DE_PIN, DO0_PIN, DO1_PIN = 2, 6, 14, 15
 WATCHDOG, CRASH = 1, 3

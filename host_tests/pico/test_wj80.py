@@ -5,9 +5,9 @@ import re
 import pytest
 
 from support.runtimes import HOST_TESTS
+from wjio_checks.emulator.module import pico_with
 from wjio_tools.boards import circuit, load_board
 from wjio_tools.deploy.tree import make_tree
-from wjio_tools.emulator.module import pico_with
 from wjio_tools.part import parse_part
 from wjio_tools.virtual.circuit import Circuit
 

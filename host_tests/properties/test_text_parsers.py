@@ -32,7 +32,7 @@ def test_a_decimal_is_read_exactly_or_not_at_all(interpreter):
 
 
 def test_an_ip_address_is_what_ipaddress_makes_of_it(interpreter):
-    parse = interpreter.load("wjio.net.settings").parse_ipv4
+    parse = interpreter.load("wjio.tables.network").parse_ipv4
     octet = st.integers(0, 300).map(str) | st.text("0129 +-_x٣", max_size=4)
 
     @given(st.lists(octet, min_size=3, max_size=5).map(".".join))
@@ -47,7 +47,7 @@ def test_an_ip_address_is_what_ipaddress_makes_of_it(interpreter):
 
 
 def test_a_mac_address_is_six_pairs_of_hex_digits(interpreter):
-    parse = interpreter.load("wjio.net.settings").parse_mac
+    parse = interpreter.load("wjio.tables.network").parse_mac
     pair = st.text("09aF", min_size=2, max_size=2) | st.text("0Fgx +é", max_size=3)
 
     @given(st.lists(pair, min_size=5, max_size=7).map(":".join))
@@ -59,7 +59,7 @@ def test_a_mac_address_is_six_pairs_of_hex_digits(interpreter):
 
 
 def test_printable_text_has_no_control_character_and_gives_a_legal_hostname(interpreter):
-    is_printable = interpreter.load("wjio.net.settings").is_printable
+    is_printable = interpreter.load("wjio.tables.network").is_printable
     hostname_for = interpreter.load("wjio.net.link").hostname_for
 
     @given(st.text(max_size=32))

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
-    from wjio.interfaces import Follower, TextDisplay
+    from wjio.module.description import Follower, TextDisplay
     from wjio.module.ranges import SignalRange
     from wjio.module.settings import Setting
     from wjio.protocol.ascii import Command

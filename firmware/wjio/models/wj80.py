@@ -2,8 +2,8 @@
 
 from wjio.models.model import Model
 from wjio.module.display import Display
-from wjio.net.settings import ADDRESS_RULE, has_host_address, network_settings
 from wjio.tables import inputs, mixed_io
+from wjio.tables.network import ADDRESS_RULE, has_host_address, network_settings
 from wjio.tables.own_block import data_format_field
 
 TYPE_CHECKING = False

@@ -5,9 +5,9 @@ from wjio.kernels import scale
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from wjio.module.description import TextReply
     from wjio.module.ranges import SignalRange
     from wjio.module.settings import Settings
-    from wjio.protocol.ascii import Exchange
 
 ENGINEERING = const(0)
 PERCENT = const(1)
@@ -38,7 +38,7 @@ class Display:
     def width(self, channel: int) -> int:
         return 4 if self._is_hex else _WIDTH
 
-    def put(self, exchange: "Exchange", channel: int, level_ppm: int) -> None:
+    def put(self, exchange: "TextReply", channel: int, level_ppm: int) -> None:
         if self._is_hex:
             count = scale(level_ppm, 0x8000 if level_ppm < 0 else 0x7FFF, _FULL_PPM)
             exchange.put_digits(count & 0xFFFF, 4, 16)

@@ -9,10 +9,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from wjio.models.model import Model
     from wjio.module.analog_inputs import AnalogInputs
     from wjio.module.analog_output import AnalogOutput
     from wjio.module.calibration import Calibration
+    from wjio.module.description import Description
     from wjio.module.digital_inputs import DigitalInputs
     from wjio.module.health import Health
     from wjio.module.settings import Settings
@@ -26,7 +26,7 @@ class IoModule:
 
     def __init__(
         self,
-        model: "Model",
+        model: "Description",
         settings: "Settings",
         calibration: "Calibration",
         ai: "AnalogInputs",

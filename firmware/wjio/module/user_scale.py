@@ -9,8 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from wjio.module.description import TextReply
     from wjio.module.settings import Settings
-    from wjio.protocol.ascii import Exchange
 
 # Zero and span become integers of this size. An input at minus full scale then stays under 2**30.
 _FIXED_BITS = const(27)
@@ -47,7 +47,7 @@ class ChannelScale:
             return 0xFFFF
         return ((top & 0x7F | 0x80) << 16 | self.float_word(level_ppm, False)) >> 23 - exponent
 
-    def put(self, exchange: "Exchange", level_ppm: int) -> None:
+    def put(self, exchange: "TextReply", level_ppm: int) -> None:
         value = self._at(self._decimal, level_ppm)
         digits = self.width - 2
         decimals = min(self.decimals, digits - 1)
@@ -106,7 +106,7 @@ class UserScales:
     def width(self, channel: int) -> int:
         return self.channels[channel].width
 
-    def put(self, exchange: "Exchange", channel: int, level_ppm: int) -> None:
+    def put(self, exchange: "TextReply", channel: int, level_ppm: int) -> None:
         self.channels[channel].put(exchange, level_ppm)
 
 

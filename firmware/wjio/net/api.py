@@ -4,9 +4,9 @@ from wjio import __version__
 from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.net.commands import Commands
-from wjio.net.settings import PASSWORD_HASH
 from wjio.protocol.fields import with_bit
 from wjio.tables.mixed_io import stage_ao
+from wjio.tables.network import PASSWORD_HASH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

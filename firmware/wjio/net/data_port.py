@@ -8,7 +8,7 @@ from wjio.compat import const
 from wjio.net.commands import Commands
 from wjio.net.pool import Pool, open_port, until_readable
 from wjio.net.sessions import LONGEST_MESSAGE, Sessions
-from wjio.net.settings import WORK_MODES
+from wjio.tables.network import WORK_MODES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from hashlib import sha256
 
 from wjio.compat import const
-from wjio.net.settings import parse_mac
+from wjio.tables.network import parse_mac
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

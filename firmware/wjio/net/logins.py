@@ -5,7 +5,7 @@ from binascii import hexlify
 from hashlib import sha256
 
 from wjio.compat import const
-from wjio.net.settings import PASSWORD_HASH
+from wjio.tables.network import PASSWORD_HASH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """Tells a request of our own page, or of a program, from one that another site made."""
 
-from wjio.net.settings import HTTP_PORT, parse_ipv4
+from wjio.tables.network import HTTP_PORT, parse_ipv4
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from wjio.net.api import ApiError
 from wjio.net.http import SEGMENT_BYTES, HttpStream
 from wjio.net.logins import hash_password, is_fit_password
 from wjio.net.origin import is_from_own_page
-from wjio.net.settings import is_printable
+from wjio.tables.network import is_printable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

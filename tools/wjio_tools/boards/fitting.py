@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wjio.net.settings import HTTP_PORT
+from wjio.tables.network import HTTP_PORT
 from wjio_tools.boards.analog import input_channels, output_channels
 from wjio_tools.boards.chips import CHIPS
 from wjio_tools.boards.loading import load_board, shipped_names

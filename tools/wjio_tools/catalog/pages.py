@@ -8,9 +8,9 @@ from pathlib import Path
 from wjio import models
 from wjio.models.model import Model
 from wjio.module.settings import Setting
-from wjio.net.settings import PASSWORD_HASH
 from wjio.protocol.address_space import OWN_START
 from wjio.protocol.fields import Field
+from wjio.tables.network import PASSWORD_HASH
 from wjio_tools.catalog.commands import model_commands
 from wjio_tools.catalog.points import field_points, plc_number
 from wjio_tools.catalog.registers import describe_access, describe_field, is_our_addition

@@ -3,7 +3,7 @@
 import re
 
 from wjio.module.settings import Setting
-from wjio.net.settings import network_settings
+from wjio.tables.network import network_settings
 
 RATES_SPS = (2.5, 5, 10, 20, 40, 80, 160, 320, 500, 1000)
 """By the code that the setting `rate` holds."""

@@ -1,7 +1,7 @@
 """A network model on a virtual board, in real time: the engine of `wjio sim WJ80`."""
 
-from wjio.net.settings import WORK_MODES
 from wjio.supervisor import Supervisor
+from wjio.tables.network import WORK_MODES
 from wjio_tools.virtual.board import Board
 from wjio_tools.virtual.clock import Clock
 from wjio_tools.virtual.faults import set_fault

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from wjio_tools.emulator import RuntimeMissingError
+from wjio_checks.emulator import RuntimeMissingError
 from wjio_tools.errors import UserError, suggest
 
 _TABLES = ("pico", "bus", "tcp")
@@ -16,7 +16,7 @@ def main(names: list[str]) -> None:
     for name in names or _TABLES:
         print(f"\n{name}:\n", flush=True)
         try:
-            import_module(f"wjio_tools.benchmarks.{name}").main()
+            import_module(f"wjio_checks.benchmarks.{name}").main()
         except RuntimeMissingError as error:
             print(f"skipped: {error}")
 

@@ -1,4 +1,4 @@
-"""A WJ30 for a month of virtual time: `python -m wjio_tools.soak.thirty_days`.
+"""A WJ30 for a month of virtual time: `python -m wjio_checks.soak.thirty_days`.
 
 The microsecond ticks wrap every 18 minutes, and a stamp turns stale in half of that. So the line is
 silent from one wrap to the next, while the module is left in some state, and each wrap falls into
@@ -7,13 +7,13 @@ a request. The millisecond ticks wrap every 12.4 days, with every timer of ours 
 
 from random import choice, getrandbits, randrange, seed
 
-from wjio_tools.soak.rig import SoakError, describe, make_module, with_crc, words
+from wjio_checks.soak.rig import SoakError, describe, make_module, with_crc, words
 from wjio_tools.virtual.clock import TICKS_PERIOD
 from wjio_tools.virtual.faults import set_fault
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from wjio_tools.soak.rig import Description
+    from wjio_checks.soak.rig import Description
 
 SETTINGS = ("rate=0",)  # 2.5 readings a second, over eight channels
 DAY_US = 86_400_000_000

@@ -2,7 +2,7 @@
 
 from random import choice, getrandbits, randrange
 
-from wjio_tools.soak.rig import with_crc, words
+from wjio_checks.soak.rig import with_crc, words
 
 GLITCHES = b"\x00\x80\xc0\xe0\xf0\xf8\xfc\xfe\xff"
 """What one low pulse on the line reads as."""

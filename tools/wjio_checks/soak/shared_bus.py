@@ -1,4 +1,4 @@
-"""A WJ30 among other slaves, on a line with damage: `python -m wjio_tools.soak.shared_bus`.
+"""A WJ30 among other slaves, on a line with damage: `python -m wjio_checks.soak.shared_bus`.
 
 Each intact request must get its one exact reply, and the terminals must follow those alone.
 
@@ -10,12 +10,12 @@ no receiver could know better, or came with stray bytes.
 from random import choice, randrange, seed
 
 from wjio.scheduler import STEP_US
-from wjio_tools.soak.rig import SoakError, describe, make_module
-from wjio_tools.soak.traffic import GLITCHES, Frame, Traffic, damage
+from wjio_checks.soak.rig import SoakError, describe, make_module
+from wjio_checks.soak.traffic import GLITCHES, Frame, Traffic, damage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from wjio_tools.soak.rig import Description
+    from wjio_checks.soak.rig import Description
 
 LINES = (
     ("baud=115200", "address=1"),

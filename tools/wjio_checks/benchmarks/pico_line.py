@@ -5,13 +5,13 @@ import statistics
 from dataclasses import dataclass
 from pathlib import Path
 
-from wjio_tools.benchmarks.modbus import READ_EIGHT, registers
-from wjio_tools.benchmarks.peer import peer_folder
-from wjio_tools.benchmarks.pico_analog import ReadingCounter, start_wj30
-from wjio_tools.benchmarks.pico_memory import heap_in_use_bytes
+from wjio_checks.benchmarks.modbus import READ_EIGHT, registers
+from wjio_checks.benchmarks.peer import peer_folder
+from wjio_checks.benchmarks.pico_analog import ReadingCounter, start_wj30
+from wjio_checks.benchmarks.pico_memory import heap_in_use_bytes
+from wjio_checks.emulator import Exchange, Pico
+from wjio_checks.emulator.module import pico_with
 from wjio_tools.deploy.compiler import compile_source
-from wjio_tools.emulator import Exchange, Pico
-from wjio_tools.emulator.module import pico_with
 
 _PEER_MAIN = """\
 from machine import Pin

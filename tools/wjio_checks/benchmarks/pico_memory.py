@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from wjio_tools.benchmarks.modbus import READ_EIGHT
-from wjio_tools.emulator import Pico
-from wjio_tools.emulator.module import EmulatedModule
+from wjio_checks.benchmarks.modbus import READ_EIGHT
+from wjio_checks.emulator import Pico
+from wjio_checks.emulator.module import EmulatedModule
 
 _PROBE_PIN, _DO0_PIN = 2, 14
 # Added to the build's files. Printing a small number allocates nothing.

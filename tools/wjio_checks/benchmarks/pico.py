@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 
-from wjio_tools.benchmarks import pico_analog, pico_memory
-from wjio_tools.benchmarks.modbus import READ_EIGHT
-from wjio_tools.benchmarks.peer import peer_folder
-from wjio_tools.benchmarks.pico_line import ReplyTimes, our_replies, peer_replies
-from wjio_tools.emulator import find_runtime
+from wjio_checks.benchmarks import pico_analog, pico_memory
+from wjio_checks.benchmarks.modbus import READ_EIGHT
+from wjio_checks.benchmarks.peer import peer_folder
+from wjio_checks.benchmarks.pico_line import ReplyTimes, our_replies, peer_replies
+from wjio_checks.emulator import find_runtime
 
 _Row = tuple[str, str, bool, str, str]  # measure, target, whether it is met, ours, the peer's
 

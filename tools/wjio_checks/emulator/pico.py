@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from ..littlefs_image import BLOCK_BYTES, make_littlefs_image, read_littlefs_image
+from wjio_tools.littlefs_image import BLOCK_BYTES, make_littlefs_image, read_littlefs_image
+
 from .console import Console
 from .flash import TimedFlash
 from .gpio import Gpio

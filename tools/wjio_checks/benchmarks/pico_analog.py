@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
-from wjio_tools.benchmarks.modbus import READ_EIGHT, registers, request, write_register
-from wjio_tools.emulator.module import EmulatedModule
+from wjio_checks.benchmarks.modbus import READ_EIGHT, registers, request, write_register
+from wjio_checks.emulator.module import EmulatedModule
 from wjio_tools.virtual.faults import CHIP_STATES
 
 NOMINAL_RATES_PER_S = (2.5, 5, 10, 20, 40, 80, 160, 320, 500, 1000)

@@ -4,7 +4,7 @@ import struct
 
 from pymodbus.framer import FramerRTU
 
-from wjio_tools.emulator import Exchange, Pico
+from wjio_checks.emulator import Exchange, Pico
 
 
 def request(function: int, address: int, value: int) -> bytes:

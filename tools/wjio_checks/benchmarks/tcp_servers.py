@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from wjio_checks.benchmarks.peer import peer_folder
 from wjio_tools import virtual
-from wjio_tools.benchmarks.peer import peer_folder
 from wjio_tools.boards import load_board
 from wjio_tools.deploy.compiler import compile_source
 from wjio_tools.deploy.tree import make_tree, write_tree

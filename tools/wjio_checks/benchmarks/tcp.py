@@ -13,7 +13,7 @@ from typing import Any
 
 from websockets.sync.client import connect
 
-from wjio_tools.benchmarks.tcp_servers import HEAP_KB, Server, can_run, our_server, peer_server
+from wjio_checks.benchmarks.tcp_servers import HEAP_KB, Server, can_run, our_server, peer_server
 from wjio_tools.sim.ports import LOOPBACK
 
 _READ_EIGHT = bytes.fromhex("0001 0000 0006 01 03 0000 0008")

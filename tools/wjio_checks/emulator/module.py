@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from wjio_checks.emulator.pico import Pico
 from wjio_tools.boards import circuit, load_board
 from wjio_tools.deploy.tree import make_tree, write_tree
-from wjio_tools.emulator.pico import Pico
 from wjio_tools.part import parse_part
 from wjio_tools.virtual.circuit import Circuit
 

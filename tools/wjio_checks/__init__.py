@@ -1,0 +1,1 @@
+"""What only checks wjio: emulated boards, benchmarks and long runs. No wheel carries it."""
