@@ -1,5 +1,6 @@
 """Arguments and options that several commands take."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,4 +16,12 @@ SettingOptions = Annotated[
     typer.Option(
         "--setting", metavar="NAME=VALUE", help="A first-boot value. Stored settings win."
     ),
+]
+ModelFileOption = Annotated[
+    Path | None,
+    typer.Option("--model-file", metavar="FILE", help="A Python file with a model of your own."),
+]
+ProgramOption = Annotated[
+    Path | None,
+    typer.Option("--program", metavar="FILE", help="A Python file to run on the module."),
 ]
