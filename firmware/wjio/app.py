@@ -48,7 +48,8 @@ class App:
         pin, number = machine.Pin, config["init_pin"]
         self._init_pin = None if number is None else pin(number, pin.IN, pin.PULL_UP)
         inputs = AnalogInputs(config["ai"], calibration, is_loop=bool(model.range.zero_ppm))
-        di = DigitalInputs(InputPins(machine, config["di"]).read, model.di_count)
+        di_pins = InputPins(machine, config["di"])
+        di = DigitalInputs(di_pins.read, model.di_count, config["di"].get("written", 0))
         self.module = IoModule(
             model,
             settings,

@@ -8,15 +8,17 @@ if TYPE_CHECKING:
 
 
 class DigitalInputs:
-    """`read_pins` returns the terminals as a bit mask."""
+    """`read_pins` returns the terminals as a bit mask. Those in `written` have no pin."""
 
-    def __init__(self, read_pins: "Callable[[], int]", count: int) -> None:
+    def __init__(self, read_pins: "Callable[[], int]", count: int, written: int = 0) -> None:
         self.count = count
+        self.written = written
+        self.unsupplied = written  # written, but without a value to give
         self.is_sampled = False  # whether `sample` must be called every millisecond
         # High word, then low word: a 32-bit count would outgrow a small integer.
         self.pulse_words = array("H", [0] * 2 * count)
-        self._read_pins = read_pins
-        self._debounce_ms = self._counted = self._state = 0
+        self._read_pins = (lambda: read_pins() | self._supplied) if written else read_pins
+        self._debounce_ms = self._counted = self._state = self._supplied = 0
         self._changed_ms = [-1] * count
 
     def configure(self, debounce_ms: int, counted: int) -> None:
@@ -27,6 +29,14 @@ class DigitalInputs:
 
     def state(self) -> int:
         return self._state if self.is_sampled else self._read_pins()
+
+    def supply(self, channel: int, level: int) -> None:
+        """Give a written input its value. Debounce and counting treat it as they would a pin."""
+        bit = 1 << channel
+        self._supplied = self._supplied & ~bit | level << channel
+        if self.unsupplied & bit:  # The first value is no edge, and must show at once.
+            self._state = self._state & ~bit | level << channel
+            self.unsupplied ^= bit
 
     def sample(self, elapsed_ms: int) -> None:
         changed = self._read_pins() ^ self._state
