@@ -34,7 +34,7 @@ def test_a_new_module_tells_its_name_and_configuration(start, part):
     [
         pytest.param(["$022", "$002", "$102", "#02", "%0201000600"], id="another address"),
         pytest.param(["#**", "$**2", "~**"], id="wildcard"),
-        pytest.param(["$01Z", "$01F", "@01", "~012", "!01", ">", "?01"], id="unknown"),
+        pytest.param(["$01Z", "$01G", "@01", "~012", "!01", ">", "?01"], id="unknown"),
         pytest.param(["", "$", "$0", "$01", "$0122", "$01MM", "$012B7"], id="wrong length"),
         pytest.param(["%01020006", "%010200060", "%01020006000"], id="wrong length of %"),
         pytest.param(["$01m", "%010a000600"], id="lower case"),

@@ -1,7 +1,9 @@
 """What a model is: data over shared parts."""
 
+from wjio.protocol.address_space import BLOCKS
 from wjio.protocol.fields import Stored, constant
 from wjio.tables.own_block import own_fields
+from wjio.tables.own_commands import own_commands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """The name register and our own block are added to `registers`. Settings are those that the
-    registers hold, and `more_settings`.
+    """The name register and our own block are added to `registers`, and our own commands to
+    `commands`. Settings are those that the registers hold, and `more_settings`.
 
     ao_power_on: the names of the outputs' power-on settings, one for each output.
     ao_full: an output's value at full scale.
@@ -58,23 +60,54 @@ class Model:
         self.ao_count = len(ao_power_on)
         self.ao_power_on, self.ao_full, self.output_range = ao_power_on, ao_full, output_range
         self.trim_zero_ppm = trim_zero_ppm
-        self.commands = commands
         self.takes_unterminated = takes_unterminated
         self.display = display
         self.check, self.rule = check, rule
         self.service = service
         self.coils = coils
 
-        fields = registers + own_fields(
-            signal_range.name, ai_count, self.ao_count, bool(do_count or ao_power_on)
+        self.registers: tuple[Field, ...] = ()
+        self.settings = tuple(more_settings)
+        self.followers: list[Follower] = [display] if display else []
+        self._merge(
+            registers
+            + own_fields(signal_range.name, ai_count, self.ao_count, bool(do_count or ao_power_on))
+            + [constant(210, "model", int(name[2:], 16))]
         )
-        fields.append(constant(210, "model", int(name[2:], 16)))
-        self.registers = tuple(sorted(fields, key=lambda field: field.address))
-        settings = list(more_settings)
-        for field in self.registers:
-            if isinstance(field, Stored):
-                settings += field.settings
-        self.settings = tuple(settings)
-        self.followers: list[Follower] = [each for each in fields if hasattr(each, "follow")]
-        if display:
-            self.followers.append(display)
+        has_address = any(setting.name == "address" for setting in self.settings)
+        self.commands = tuple(commands) + own_commands(has_address)
+
+    def add_registers(self, fields: "Sequence[Field]") -> "tuple[Setting, ...]":
+        """Add rows before the wire opens. Return the settings that they bring.
+
+        Raise ValueError, and add none, if one lies outside the blocks or takes an address or a
+        setting's name that is in use.
+        """
+        taken, names = list(self.registers), [setting.name for setting in self.settings]
+        for field in fields:
+            if not any(start <= field.address < field.end <= end for start, end in BLOCKS):
+                raise ValueError("%s cannot be at address %d" % (field.name, field.address))
+            for other in taken:
+                if other.address < field.end and field.address < other.end:
+                    raise ValueError("%s needs an address that %s has" % (field.name, other.name))
+            taken.append(field)
+        for setting in _settings_of(fields):
+            if setting.name in names:
+                raise ValueError("there is already a setting named %s" % setting.name)
+            names.append(setting.name)
+        return self._merge(fields)
+
+    def _merge(self, fields: "Sequence[Field]") -> "tuple[Setting, ...]":
+        self.registers = _by_address(self.registers + tuple(fields))
+        self.followers += [field for field in fields if hasattr(field, "follow")]
+        settings = _settings_of(_by_address(fields))
+        self.settings += settings
+        return settings
+
+
+def _by_address(fields: "Sequence[Field]") -> "tuple[Field, ...]":
+    return tuple(sorted(fields, key=lambda field: field.address))
+
+
+def _settings_of(fields: "Sequence[Field]") -> "tuple[Setting, ...]":
+    return tuple(each for field in fields if isinstance(field, Stored) for each in field.settings)

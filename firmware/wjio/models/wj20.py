@@ -51,7 +51,6 @@ def describe(signal_range: "SignalRange") -> Model:
             (b"$aa6", _read_channel_mask),
             (b"$aaM", serial_line.read_name),
             (b"$aaPh", serial_line.set_protocol),
-            (b"$aaWJIO", serial_line.read_part),
         ),
         display=Display(signal_range),
         ai_count=_AI_COUNT,

@@ -53,7 +53,6 @@ def describe(signal_range: "SignalRange") -> Model:
             (b"$aaDh", _read_back),
             (b"$aaM", serial_line.read_name),
             (b"$aaPh", serial_line.set_protocol),
-            (b"$aaWJIO", serial_line.read_part),
         ),
         display=Display(signal_range),
         ao_power_on=[setting.name for setting in power_on],

@@ -16,10 +16,12 @@ if TYPE_CHECKING:
 _MODEL_END = const(256)
 OWN_START = const(1000)
 OWN_END = const(1200)
+BLOCKS = ((0, _MODEL_END), (OWN_START, OWN_END), (OWN_END, 1400), (2000, 2100), (2200, 4200))
+"""Where rows may lie: the original's, our own, captured readings, a program's and their names."""
 
 
 class AddressSpace:
-    """Addresses 0 to 255, and for registers our own block. Gaps read 0.
+    """Addresses 0 to 255, and each further block that the table has a row in. Gaps read 0.
 
     The reads return 0, or an exception code.
     """
@@ -27,10 +29,27 @@ class AddressSpace:
     def __init__(self, module: "IoModule", fields: "Sequence[Field]") -> None:
         self._module = module
         self._fields = fields  # in order of address
+        self._blocks = [
+            (start, end)
+            for start, end in BLOCKS
+            if not start or any(start <= field.address < end for field in fields)
+        ]
 
-    @staticmethod
-    def has_registers(address: int, end: int) -> bool:
-        return end <= _MODEL_END or (address >= OWN_START and end <= OWN_END)
+    def has_registers(self, address: int, end: int) -> bool:
+        for block_start, block_end in self._blocks:
+            if end <= block_end:
+                return address >= block_start
+        return False
+
+    def is_writable(self, address: int, end: int) -> bool:
+        for field in self._fields:
+            if field.end > address:
+                if field.address > address or not field.writable:
+                    return False
+                address = field.end
+                if address >= end:
+                    return True
+        return False
 
     def read_registers(self, address: int, end: int, reply: "WritableBytes") -> int:
         """Write registers `address` up to `end` into the reply PDU, from its third byte."""
@@ -65,10 +84,8 @@ class AddressSpace:
     def stage(self, change: "Change", address: int, values: "Sequence[int]") -> None:
         """Add a write to `change`. Every address is checked before any value."""
         end = address + len(values)
-        fields = [field for field in self._fields if field.end > address and field.address < end]
-        covered = sum(min(end, field.end) - max(address, field.address) for field in fields)
-        if covered != len(values) or not all(field.writable for field in fields):
+        if not self.is_writable(address, end):
             raise RefusedError(ILLEGAL_ADDRESS)
-        for field in fields:
+        for field in self._fields:
             for each in range(max(address, field.address), min(end, field.end)):
                 field.stage(change, each - field.address, values[each - address])

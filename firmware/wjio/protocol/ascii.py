@@ -10,10 +10,12 @@ if TYPE_CHECKING:
 
     from wjio.interfaces import Bytes, WritableBytes
     from wjio.module.io_module import IoModule
+    from wjio.protocol.pdu import PduServer
 
     Command = tuple[bytes, Callable[["Exchange"], None]]
 
-LONGEST_REPLY = const(128)
+LONGEST_REPLY = const(256)
+LONGEST_COMMAND = const(96)
 _CR = const(0x0D)
 _ADDRESS = const(0x61)  # a
 _HEX_DIGIT = const(0x68)  # h
@@ -44,6 +46,7 @@ class Exchange:
         self.module = module
         self.address = 0  # the one that the module answers to
         self.has_checksum = False
+        self.tunnel: PduServer | None = None  # answers Modbus that comes inside a command
         self._commands = module.model.commands
         self._reply = reply
         self._request: Bytes = b""

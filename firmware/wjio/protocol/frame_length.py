@@ -6,14 +6,14 @@ Each function looks at data[start:end]. It returns where the frame will end, whi
 
 from wjio.compat import const
 from wjio.kernels import command_end
+from wjio.protocol.ascii import LONGEST_COMMAND, LONGEST_REPLY
+from wjio.protocol.tunnel import TAGGED_FUNCTION
 
 UNKNOWN = const(0)
 _CR = const(0x0D)
-_LONGEST_COMMAND = const(96)
-_LONGEST_TEXT = const(128)
 
 # Function code: (length with address and CRC, offset of a byte count to add to it or 0).
-_REQUESTS = {15: (9, 6), 16: (9, 6), 23: (13, 10), 43: (7, 0)}
+_REQUESTS = {15: (9, 6), 16: (9, 6), 22: (10, 0), 23: (13, 10), 43: (7, 0), TAGGED_FUNCTION: (5, 2)}
 _COUNTED_REPLY = (5, 2)
 
 
@@ -23,7 +23,7 @@ def modbus_request_end(data: bytearray, start: int, end: int) -> int:
     function = data[start + 1]
     if 1 <= function <= 6 or function == 8:
         return start + 8
-    if function > 43:  # as is every second byte of an ASCII command
+    if 43 < function < TAGGED_FUNCTION:  # as is every second byte of an ASCII command
         return UNKNOWN
     rule = _REQUESTS.get(function)
     return _apply(rule, data, start, end) if rule else UNKNOWN
@@ -35,7 +35,7 @@ def modbus_reply_end(data: bytearray, start: int, end: int) -> int:
     function = data[start + 1]
     if function & 0x80:
         return start + 5
-    if 1 <= function <= 4 or function == 23:
+    if 1 <= function <= 4 or function in (17, 23, TAGGED_FUNCTION):
         return _apply(_COUNTED_REPLY, data, start, end)
     return start + 8 if function in (15, 16) else UNKNOWN  # other writes echo the request
 
@@ -45,7 +45,7 @@ def command_line_end(data: bytearray, start: int, end: int) -> int:
     if not 0x23 <= data[start] <= 0x25:
         return UNKNOWN
     stop = command_end(data, start + 1, end)
-    if stop - start > _LONGEST_COMMAND:
+    if stop - start > LONGEST_COMMAND:
         return UNKNOWN
     return stop + 1 if stop == end or (data[stop] == _CR and stop - start >= 3) else UNKNOWN
 
@@ -57,7 +57,7 @@ def other_line_end(data: bytearray, start: int, end: int) -> int:
     stop = command_end(data, start + 1, end)
     while stop < end and 0x20 <= data[stop] < 0x7F:
         stop = command_end(data, stop + 1, end)
-    if stop - start > _LONGEST_TEXT:
+    if stop - start > LONGEST_REPLY:
         return UNKNOWN
     return stop + 1 if stop == end or data[stop] == _CR else UNKNOWN
 

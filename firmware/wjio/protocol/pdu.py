@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 LONGEST_PDU = const(253)
 _DEVICE_IDENTIFICATION = const(14)
 _BASIC_AND_SINGLE_OBJECTS = const(0x81)
+_SERVER_ID_AND_RUNNING = b"W\xff"
 
 
 class PduServer:
@@ -36,6 +37,7 @@ class PduServer:
         self.handlers: dict[int, Handler] = {
             6: self._write_register,
             16: self._write_registers,
+            22: self._mask_register,
             23: self._write_then_read,
             43: self._identify,
         }
@@ -53,11 +55,13 @@ class PduServer:
             heap_unlock()
         else:
             length = self._dispatch(request, length, reply)
-        if length >= 0:
-            return length
+        return length if length >= 0 else self.refuse(request[0], -length, reply)
+
+    def refuse(self, function: int, code: int, reply: "WritableBytes") -> int:
+        """Make `reply` an exception. Return the length."""
         self._module.health.refusals = self._module.health.refusals + 1 & 0xFFFF
-        reply[0] |= 0x80
-        reply[1] = -length
+        reply[0] = function | 0x80
+        reply[1] = code
         return 2
 
     def _dispatch(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
@@ -102,6 +106,19 @@ class PduServer:
     def _write_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         return self._write(self._registers, request, _words(request, 3, length, 123), reply)
 
+    def _mask_register(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length != 7:
+            return -ILLEGAL_VALUE
+        address, kept_bits = _word(request, 1), _word(request, 3)
+        if not self._registers.is_writable(address, address + 1):
+            return -ILLEGAL_ADDRESS
+        if code := self._registers.read_registers(address, address + 1, reply):
+            return -code
+        value = _word(reply, 2) & kept_bits | _word(request, 5) & ~kept_bits
+        self._write(self._registers, request, (value,), reply)
+        copy(reply, 1, request, 1, length)
+        return length
+
     def _write_then_read(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         values = _words(request, 7, length, 121)
         address, count = _word(request, 1), _word(request, 3)
@@ -122,6 +139,14 @@ class PduServer:
             return length
         self._module.apply(change)
         return self._read_registers(request, 5, reply)
+
+    def _report_server_id(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if length != 1:
+            return -ILLEGAL_VALUE
+        data = _SERVER_ID_AND_RUNNING + b" ".join(self._identity)
+        reply[1] = len(data)
+        copy(reply, 2, data, 0, len(data))
+        return 2 + len(data)
 
     def _identify(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length > 1 and request[1] != _DEVICE_IDENTIFICATION:

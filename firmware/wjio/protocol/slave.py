@@ -5,6 +5,7 @@ from wjio.kernels import copy, crc16
 from wjio.module.refusal import ILLEGAL_FUNCTION, ILLEGAL_VALUE
 from wjio.protocol.ascii import Exchange, hex_pair
 from wjio.protocol.pdu import PduServer
+from wjio.protocol.tunnel import TAGGED_FUNCTION, TaggedFunction
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ _ASCII_ONLY = const(0)
 _MODBUS_ONLY = const(1)
 _NOBODY = const(-1)
 
+_WRITES = (5, 6, 15, 16, 22)
 _DIAGNOSTICS = const(8)
 _ECHO = const(0)
 _RESTART_COMMUNICATIONS = const(1)
@@ -40,6 +42,8 @@ class SerialSlave:
         self._reply_pdu = memoryview(self.reply)[1:]
         pdu = PduServer(module)
         pdu.handlers[_DIAGNOSTICS] = self._diagnose
+        tagged = TaggedFunction(pdu, self._request_pdu, self._reply_pdu)
+        pdu.handlers[TAGGED_FUNCTION] = tagged.answer
         # Bound once: a reply waits for each look-up.
         self._answer_pdu, self._note_request = pdu.answer, module.note_request
         self._exchange = Exchange(module, self.reply)
@@ -91,7 +95,7 @@ class SerialSlave:
             self.modbus_address = 1 if self._module.in_init else self._exchange.address
 
     def _obey_broadcast(self, length: int) -> int:
-        if not self._takes_modbus or self._listens_only or self.request[1] not in (5, 6, 15, 16):
+        if not self._takes_modbus or self._listens_only or self.request[1] not in _WRITES:
             return 0
         self._note_request()
         self._answer_pdu(self._request_pdu, length - 3, self._reply_pdu)

@@ -1,10 +1,10 @@
 """The serial line's settings, and the commands that all serial models have."""
 
-from wjio import __version__
 from wjio.compat import const
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import Choice, Setting
 from wjio.protocol.fields import Stored
+from wjio.tables import own_commands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +17,8 @@ INIT_BAUD = const(9600)
 STANDARD_GAP = const(0xFFFF)
 """The value of `reply_gap_us` that stands for the Modbus gap."""
 _CHECKSUM_FLAG = const(0x40)
+
+read_part = own_commands.read_part  # for models that list it themselves
 
 
 def line_fields(lowest_baud_code: int = 4) -> "list[Field]":
@@ -64,12 +66,6 @@ def read_configuration(exchange: "Exchange") -> None:
 def read_name(exchange: "Exchange") -> None:
     exchange.accept()
     exchange.put(exchange.module.model.wire_name)
-
-
-def read_part(exchange: "Exchange") -> None:
-    """Our own command, for a model that can be set to answer no Modbus."""
-    exchange.accept()
-    exchange.put(("%s,%s" % (exchange.module.model.part, __version__)).encode())
 
 
 def set_protocol(exchange: "Exchange") -> None:

@@ -26,6 +26,10 @@ class Command:
     def only_reads(self) -> bool:
         return self.action.startswith("read")
 
+    @property
+    def is_our_addition(self) -> bool:
+        return self.text.endswith("Added by wjio")
+
 
 _SET_DISPLAY = Command(
     "set_display",
@@ -66,6 +70,20 @@ _SHARED = {
         "read_name", "$AAM", "Read the model's name", "!AA(name)", f"{_ACCEPTED}(?P<name>.+)"
     ),
     "$aaPh": Command("set_protocol", "$AAPV", "Set the protocol's code. It needs INIT"),
+    "$aaF": Command(
+        "read_version",
+        "$AAF",
+        "Read the firmware's version. Added by wjio",
+        "!AA(version)",
+        f"{_ACCEPTED}(?P<version>[0-9.]+)",
+    ),
+    "$aaWJIO*": Command(
+        "carry_modbus",
+        "$AAWJIO(request)",
+        "Carry a [Modbus request](ascii.md#modbus-inside-a-command). Added by wjio",
+        "!AA(reply)",
+        f"{_ACCEPTED}(?P<frame>(?:{_HEX}{{2}})+)",
+    ),
     "$aaWJIO": Command(
         "read_part",
         "$AAWJIO",
@@ -73,6 +91,15 @@ _SHARED = {
         "!AA(part),(version)",
         f"{_ACCEPTED}(?P<name>.+),[0-9.]+",
     ),
+}
+_OWN_PATTERNS = ("$aaF", "$aaWJIO", "$aaWJIO*")
+_WITHOUT_ADDRESS = {
+    pattern.replace("aa", "00"): replace(
+        _SHARED[pattern],
+        syntax=_SHARED[pattern].syntax.replace("AA", "00"),
+        reply=_SHARED[pattern].reply.replace("AA", "00"),
+    )
+    for pattern in _OWN_PATTERNS
 }
 _MIXED_IO = {
     "#aa": Command(
@@ -166,8 +193,14 @@ _BY_MODEL = {
 
 def model_commands(model: Model) -> dict[str, Command]:
     """Return the model's commands by pattern, in the order in which it tries them."""
-    known = _SHARED | _BY_MODEL.get(model.name, {})
-    return {pattern.decode(): known[pattern.decode()] for pattern, _ in model.commands}
+    known = _SHARED | _WITHOUT_ADDRESS | _BY_MODEL.get(model.name, {})
+    patterns = [pattern.decode() for pattern, _ in model.commands]
+    return {pattern: known.get(pattern) or _unknown(pattern) for pattern in patterns}
+
+
+def _unknown(pattern: str) -> Command:
+    """A command of a user's own model. It may change anything, and reply anything."""
+    return Command(pattern, pattern.replace("aa", "AA"), "A command of this model", "", ".*")
 
 
 def find_command(model: Model, text: str) -> Command | None:

@@ -17,6 +17,8 @@ STATUS_BITS = (
     "an ADC does not answer",
     "a DAC does not answer",
     "an ADC is a 12-bit ADS1015",
+    "the program was stopped",
+    "sampling has stalled",
 )
 OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED = "over range", "open loop", "chip fault", "closed"
 CHANNEL_BITS = (OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED)
@@ -95,9 +97,7 @@ _NOT_IN_MANUAL = {"WJ31": ("address", "baud", "protocol", "model")}
 def field_meaning(model: Model, field: Field) -> Meaning:
     if meaning := _BY_MODEL.get((model.name, field.name)) or _FIELDS.get(field.name):
         return meaning
-    if isinstance(field, Stored) and field.end == field.address + 1:
-        return Meaning()
-    raise KeyError(f"the catalog lacks {model.name}'s {field.name}")
+    return Meaning(is_per_channel=field.end > field.address + 1)  # a row of a user's own model
 
 
 def describe_field(model: Model, field: Field) -> str:

@@ -72,4 +72,4 @@ def family(name: str) -> str:
 
 
 def setting_meaning(setting: Setting) -> str:
-    return _MEANINGS[family(setting.name)]
+    return _MEANINGS.get(family(setting.name), "")
