@@ -20,7 +20,8 @@ def ascii_checks(module: Module, access: ByAscii) -> Iterator[Check]:
     client = access.client
     for pattern, command in model_commands(module.model).items():
         if command.only_reads:
-            is_ours = command.action in _NOT_IN_MANUAL.get(module.model.name, ("read_part",))
+            unlisted = _NOT_IN_MANUAL.get(module.model.name, ())
+            is_ours = command.is_our_addition or command.action in unlisted
             run = partial(_reply_shape, access, pattern, command)
             yield Check(f"{command.syntax} replies in its form", run, is_ours)
     if client.link.baud:

@@ -19,7 +19,7 @@ _CHOICES = (
     ("a read beyond the map gets exception 02", "03 0100 0001", "83 02"),
     ("a read of no registers gets exception 03", "03 0000 0000", "83 03"),
     ("function 04 reads like 03", "04 00C8 0001", "04 02"),
-    ("function 17 gets exception 01", "11", "91 01"),
+    ("function 7 gets exception 01", "07", "87 01"),
     ("function 43 identifies it", "2B 0E 01 00", "2B 0E 01"),
 )
 
