@@ -19,6 +19,7 @@ class Wiring(TypedDict, total=False):
     pga: int
     zero_code: int
     full_code: int
+    written: bool  # an input with no ADC, whose value is supplied
 
 
 class Machine(Protocol):

@@ -25,7 +25,7 @@ class Sampler:
         self._planned = (-1, -1)
         by_address: dict[int, Scanner] = {}
         for channel, wiring in enumerate(module.ai.wirings):
-            if wiring:
+            if wiring and "written" not in wiring:
                 address = wiring["address"]
                 if address not in by_address:
                     adc = Ads1115(i2c, address)
@@ -40,7 +40,8 @@ class Sampler:
         """Plan anew if the rate or the open channels have changed."""
         if not settings_changed or not self.scanners:
             return
-        opened, rate = self._module.ai.open, self._module.settings["rate"]
+        inputs = self._module.ai
+        opened, rate = inputs.open & ~inputs.written, self._module.settings["rate"]
         if (opened, rate) == self._planned:
             return
         self._planned = (opened, rate)

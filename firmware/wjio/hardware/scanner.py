@@ -76,7 +76,7 @@ class Scanner(Task):
                 is_ads1015 = False
                 yield self.after(_ADS1015_DONE_US)
             is_ads1015 = is_ads1015 and not code & 15  # it has 12 bits
-            self._inputs.store(channel, code * 16)
+            self._inputs.store(channel, code * 16, self.clock.ticks_us())
         self._health.has_ads1015 |= is_ads1015
         self.failed = False
         yield self.after(self._phase_us)
@@ -93,17 +93,17 @@ class Scanner(Task):
             yield ticks_add(started_us, adc.conversion_us)
             while (code := collect()) is None:
                 yield self.after(POLL_US)
-            channel, turn = channels[turn], (turn + 1) % count
+            channel, turn, taken_us = channels[turn], (turn + 1) % count, started_us
             planned_us = ticks_add(planned_us, self._period_us)
             late_us = ticks_diff(ticks_us(), planned_us)
             if late_us < 0:
-                store(channel, code * 16)
+                store(channel, code * 16, taken_us)
                 yield planned_us
             start(selectors[channels[turn]])
             self.reading_us = started_us = ticks_us()
             self.readings += 1
             if late_us >= 0:  # The chip is put to work first, and so catches up.
-                store(channel, code * 16)
+                store(channel, code * 16, taken_us)
                 if late_us > _LONGEST_BACKLOG_US:
                     planned_us = started_us
 
@@ -131,7 +131,7 @@ class Scanner(Task):
                         started_us = ticks_us()
                     yield started_us
                     mean.add(code, (offset_us << SLOT_SHIFT) // slot_us)
-                self._inputs.store(channel, mean.finish(slots))
+                self._inputs.store(channel, mean.finish(slots), started_us)
                 self.readings += 1
                 self.reading_us = started_us
                 window_us = ticks_add(window_us, self._period_us)

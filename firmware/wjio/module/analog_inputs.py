@@ -9,6 +9,8 @@ from wjio.module.refusal import DEVICE_FAILURE, RefusedError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from wjio.interfaces import Wiring
     from wjio.module.calibration import Calibration
 
@@ -32,33 +34,43 @@ class AnalogInputs:
         self.wirings = wirings
         self.count = len(wirings)
         self.absent = sum(1 << channel for channel, wiring in enumerate(wirings) if not wiring)
-        self.open = 0
-        self.unmeasured = 0  # open, but without a reading to give
+        self.written = sum(
+            1 << channel for channel, wiring in enumerate(wirings) if wiring and "written" in wiring
+        )
+        """These have no ADC. Their values come through `supply`, and never go stale."""
+        self.open = 0  # enabled
+        self.unmeasured = 0  # enabled, but without a reading to give
         self.awaited = 0  # unmeasured, and about to be measured: requests wait for these
         self.levels_ppm = array("i", [0] * self.count)
+        self.on_reading: Callable[[int, int, int | None], None] | None = None
+        """Told each fresh reading: its channel, its level, and its tick in microseconds, which a
+        written input lacks. It runs inside a sampling step, so it must be quick."""
+        self.on_loss: Callable[[int], None] | None = None
+        """Told the mask of the channels whose run of readings has just broken off."""
+        self._unsupplied = self.written
         self._codes = [0] * self.count
         self._unclamped_ppm = [0] * self.count
         self._zero_codes = [0] * self.count
         self._widths = [1] * self.count
         self._calibration = calibration
         self._zero_ppm = calibration.zero_ppm
+        self._span_ppm = _FULL_PPM - calibration.zero_ppm
         self._is_loop = is_loop
         self.apply_calibration()
 
     def select(self, mask: int) -> None:
         opened = mask & ~self.absent & (1 << self.count) - 1
         newly = opened & ~self.open
-        self.unmeasured = self.unmeasured & opened | newly
-        self.awaited = self.awaited & opened | newly
+        sampled = newly & ~self.written
+        self.unmeasured = (self.unmeasured | sampled | self._unsupplied) & opened
+        self.awaited = self.awaited & opened | sampled
         self.open = opened
 
-    def store(self, channel: int, code: int) -> None:
-        """Take a fresh reading, in sixteenths of the ADC's code."""
+    def store(self, channel: int, code: int, at_us: "int | None" = None) -> None:
+        """Take a reading, in sixteenths of the ADC's code. One that has a time is a fresh one."""
         self._codes[channel] = code
-        zero_ppm = self._zero_ppm
-        level_ppm = zero_ppm + scale(
-            code - self._zero_codes[channel], _FULL_PPM - zero_ppm, self._widths[channel]
-        )
+        level_ppm = scale(code - self._zero_codes[channel], self._span_ppm, self._widths[channel])
+        level_ppm += self._zero_ppm
         self._unclamped_ppm[channel] = level_ppm
         if not -_FULL_PPM <= level_ppm <= _FULL_PPM:
             level_ppm = _FULL_PPM if level_ppm > 0 else -_FULL_PPM
@@ -66,10 +78,27 @@ class AnalogInputs:
         if self.unmeasured:
             self.unmeasured &= ~(1 << channel)
             self.awaited &= self.unmeasured
+        if self.on_reading and at_us is not None:
+            self.on_reading(channel, level_ppm, at_us)
+
+    def supply(self, channel: int, level_ppm: int) -> None:
+        """Give a written input its value. It keeps it, also while it is disabled."""
+        if not self.written >> channel & 1:
+            raise RefusedError(DEVICE_FAILURE)
+        self._unclamped_ppm[channel] = level_ppm
+        self.levels_ppm[channel] = level_ppm = max(-_FULL_PPM, min(level_ppm, _FULL_PPM))
+        self._unsupplied &= ~(1 << channel)
+        self.unmeasured &= ~(1 << channel)
+        if self.on_reading and self.open >> channel & 1:
+            self.on_reading(channel, level_ppm, None)
 
     def fail(self, channels: int) -> None:
-        self.unmeasured |= channels & self.open
+        """Refuse these channels until each has a new reading."""
+        lost = channels & self.open & ~self.unmeasured
+        self.unmeasured |= lost
         self.awaited &= ~channels
+        if lost and self.on_loss:
+            self.on_loss(lost)
 
     def flags(self, channel: int) -> int:
         if not self.open >> channel & 1:
@@ -85,14 +114,16 @@ class AnalogInputs:
         """Return the latest reading as a point for `Calibration.save`."""
         wiring = self.wirings[channel]
         code = self._codes[channel]
+        if not wiring or "written" in wiring:
+            raise RefusedError(DEVICE_FAILURE)
         # A saturated ADC does not say how large the signal is.
-        if not wiring or self.flags(channel) & (_CLOSED | _CHIP_FAULT) or code >= _SATURATED_CODE:
+        if self.flags(channel) & (_CLOSED | _CHIP_FAULT) or code >= _SATURATED_CODE:
             raise RefusedError(DEVICE_FAILURE)
         return "ai%d" % channel, point, self._calibration.error_ppm(wiring, point, code)
 
     def apply_calibration(self) -> None:
         for channel, wiring in enumerate(self.wirings):
-            if wiring:
+            if wiring and "written" not in wiring:
                 name = "ai%d" % channel
                 zero_code = self._calibration.code_at(name, wiring, ZERO)
                 self._zero_codes[channel] = zero_code

@@ -17,6 +17,8 @@ class Health:
         self.uptime_s = 0
         self.readings_per_10_s = 0
         self.has_ads1015 = False
+        self.program_stopped = False
+        self.sampling_stalled = False  # at some time since the start
         self.clear_counters()
 
     def clear_counters(self) -> None:
