@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = const(4)  # in one callback,
 _SHORTEST_PAUSE_US = const(100)  # and then the network gets a turn
+_TICK_US = const(500)  # a fifth of the distance between two averaged conversions
 _HUNG_MS = const(12_000)  # an RP2's send can block for 10 s, and that is no reason to restart
 
 
@@ -26,7 +27,12 @@ class Pacer:
         self._app = app
         self._inputs = app.module.ai
         self._timer = app.machine.Timer(timer_id)
-        self._one_shot = app.machine.Timer.ONE_SHOT
+        # A hardware timer is started once and ticks. On an ESP32 from 1.26 to 1.28, the 256th
+        # start would reset the timer group that holds the clock and the watchdog.
+        self._is_ticking = timer_id >= 0
+        self._is_started = False
+        self._mode = app.machine.Timer.PERIODIC if self._is_ticking else app.machine.Timer.ONE_SHOT
+        self._due_us = 0
         self._callback = self._take_steps  # bound once, since binding allocates
         self._beat_ms = 0
         self._is_held = self._is_owed = self._has_fired = self._is_stopped = False
@@ -67,6 +73,9 @@ class Pacer:
         try:
             self._has_fired = True
             clock, scheduler = self._app.clock, self._app.scheduler
+            from_us = clock.ticks_us()
+            if self._is_ticking and clock.ticks_diff(from_us, self._due_us) < 0:
+                return
             if self._is_held:
                 self._is_owed = True
             elif not self._is_stopped and (
@@ -77,11 +86,19 @@ class Pacer:
                     idle_us = scheduler.idle_us()
                     if idle_us:
                         break
-                self._fire_in(max(idle_us, _SHORTEST_PAUSE_US))
+                # However slow the bus is, the network keeps a fifth of the time.
+                share_us = clock.ticks_diff(clock.ticks_us(), from_us) >> 2
+                self._fire_in(max(idle_us, share_us, _SHORTEST_PAUSE_US))
         except BaseException as error:  # noqa: BLE001 - MicroPython would drop it, even Ctrl-C
             self._is_stopped, self._failure = True, error
 
     def _fire_in(self, delay_us: int) -> None:
+        if self._is_ticking:
+            clock = self._app.clock
+            self._due_us = clock.ticks_add(clock.ticks_us(), delay_us)
+            if self._is_started:
+                return
+            self._is_started, delay_us = True, _TICK_US
         self._timer.init(  # type: ignore[call-overload]
-            mode=self._one_shot, period=delay_us, tick_hz=1_000_000, callback=self._callback
+            mode=self._mode, period=delay_us, tick_hz=1_000_000, callback=self._callback
         )

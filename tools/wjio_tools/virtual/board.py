@@ -2,6 +2,7 @@
 
 from wjio_tools.virtual.circuit import Circuit
 from wjio_tools.virtual.machine import Machine, Pin
+from wjio_tools.virtual.runtime import runtime_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +19,8 @@ class Board:
     def __init__(self, config: "dict[str, Any]", circuit: "dict[str, Any]", clock: "Clock") -> None:
         self.config = config
         self.clock = clock
-        self.machine = machine = Machine(clock)
+        self.runtime = runtime_of(config, circuit)
+        self.machine = machine = Machine(clock, self.runtime)
         self.circuit = Circuit(circuit, machine.i2c, clock)
         self._switches: dict[str, Signal] = {}
         for bit, number in enumerate(config["di"]["pins"]):

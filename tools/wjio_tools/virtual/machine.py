@@ -3,7 +3,8 @@
 import sys
 
 from wjio_tools.virtual.i2c import I2C
-from wjio_tools.virtual.timer import Timer
+from wjio_tools.virtual.runtime import Runtime
+from wjio_tools.virtual.timer import Timers
 from wjio_tools.virtual.uart import UART
 
 try:
@@ -119,9 +120,11 @@ class Machine:
 
     PWRON_RESET, WDT_RESET = 1, 3
 
-    def __init__(self, clock: "Clock") -> None:
+    def __init__(self, clock: "Clock", runtime: "Runtime | None" = None) -> None:
+        self.runtime = runtime = runtime or Runtime()
+        self._clock = clock
         self.Pin = Pins(clock)
-        self.Timer = Timer(clock)
+        self.Timer = Timers(clock, runtime, self.stop_time)
         self.i2c = I2C(clock)
         self.uart = UART(clock)
         self.mem32 = self.watchdog = Watchdog(clock)
@@ -164,9 +167,15 @@ class Machine:
         self.halt(self.WDT_RESET)
         raise Reset
 
+    def stop_time(self) -> None:
+        """Stop the ticks and the watchdog, as a reset of an ESP32's timer group 0 does."""
+        self._clock.stopped_us = self._clock.now_us()
+        self.watchdog.timeout_us = 0
+
     def halt(self, cause: int) -> None:
         """Put the processor's pins and peripherals as a reset leaves them."""
         self._reset_cause = cause
+        self._clock.stopped_us = None
         self.watchdog.timeout_us = 0
         self.Timer.deinit()
         self.uart.close()
