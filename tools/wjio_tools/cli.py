@@ -9,6 +9,7 @@ import typer
 
 import wjio
 from wjio_tools.errors import UserError
+from wjio_tools.help_text import PlainCommand, PlainGroup
 
 # Name -> "module:function" under wjio_tools, in the order of --help. Only the module of the
 # command that runs is imported, so no command waits for another's libraries.
@@ -57,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def make_app(only: str | None = None) -> typer.Typer:
     """Return the Typer application, with all commands or with `only` one."""
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=PlainGroup, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_common_options)
     for name in [only] if only else COMMANDS:
         module, _, function = COMMANDS[name].partition(":")
@@ -65,7 +66,7 @@ def make_app(only: str | None = None) -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
-            app.command(name)(command)
+            app.command(name, cls=PlainCommand)(command)
     return app
 
 
@@ -81,7 +82,13 @@ def _common_options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Simulate, flash and test stand-ins for WAYJUN's WJ-series I/O modules."""
+    """Simulate, flash and test stand-ins for WAYJUN's WJ-series I/O modules.
+
+    Examples:
+      wjio sim WJ30-A4
+      wjio read --port COM3
+      wjio read --help
+    """
 
 
 def _fail(message: str, status: int = _FAILURE_STATUS) -> int:
