@@ -127,7 +127,7 @@ class Board(Table):
     name: str  # as messages call it; not a key of the file
     format: int = Field(default=FORMAT, ge=1)
     description: str = ""
-    chip: Annotated[Literal["rp2040", "rp2350", "esp32"], Word]
+    chip: Annotated[Literal["rp2040", "rp2350", "esp32", "esp32s3", "esp32c3"], Word]
     init_pin: OptionalPin = None
     reserved_pins: list[Pin] = []  # the board itself uses these
     rs485: Annotated[Rs485 | None, Word] = None
