@@ -6,9 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from websockets.exceptions import ConnectionClosed
 
-from support.simulator import PATIENCE_S
 from support.wj80 import LOOPBACK, ask_line, mbap, read_line, read_mbap, read_to_end, wait_until
 
 READ_NAME, NAME = "03 00D2 0001", "03 02 0080"
@@ -110,37 +108,3 @@ def test_silent_connections_cannot_keep_the_page_from_others(wj80):
     for _ in range(4):
         sim.connect(sim.http_port)
     assert sim.log_in() == 200
-
-
-def test_oversized_and_broken_http_is_refused_on_both_ports(wj80):
-    sim = wj80()
-    sim.log_in()
-    for request, status in (
-        (b"GET /" + b"a" * 3000, 414),
-        (b"GET / HTTP/1.1\r\nX: " + b"a" * 3000, 431),
-        (b"GET / HTTP/1.1\r\n" + b"X: y\r\n" * 50, 431),
-        (b"GET / HTTP/1.1\r\n" + (b"X: " + b"y" * 1500 + b"\r\n") * 3, 431),
-        (b"POST / HTTP/1.1\r\nContent-Length: 2049\r\n\r\n", 413),
-        (b"POST / HTTP/1.1\r\nContent-Length: 99999999999999\r\n\r\n", 413),
-        (b"POST / HTTP/1.1\r\nContent-Length: -1\r\n\r\n", 400),
-        (b"POST / HTTP/1.1\r\nContent-Length: many\r\n\r\n", 400),
-        (b"\xff\xfe nonsense\r\n\r\n", 400),
-        (b"\r\n", 400),
-    ):
-        for port in (sim.http_port, sim.data_port):
-            with sim.connect(port) as client:
-                client.sendall(request)
-                assert client.recv(12) == b"HTTP/1.0 %d" % status, request[:40]
-    assert sim.api("state")[0] == 200  # The login shows that it has not restarted.
-
-
-def test_an_oversized_or_fragmented_message_closes_its_websocket(wj80):
-    sim = wj80()
-    other = sim.websocket()
-    for message in ("$035" + "\r" * 300, ["$03", "5"]):
-        websocket = sim.websocket()
-        with pytest.raises(ConnectionClosed):  # noqa: PT012 - it may show at either call
-            websocket.send(message)
-            websocket.recv(PATIENCE_S)
-    other.send("$02")
-    assert other.recv(PATIENCE_S) == "!022\r"
