@@ -1,4 +1,4 @@
-"""The linked and compiled WJ80, with its pruned Microdot, from its own main.py."""
+"""The linked and compiled WJ80, from its own main.py."""
 
 import socket
 from contextlib import closing, suppress

@@ -12,6 +12,7 @@ GUARDED = [
     ("settings", {"rate": 5}),
     ("outputs", {"do0": 1}),
     ("password", {"password": "123456", "new_password": "another"}),
+    ("modbus", {"pdu": "050028FF00"}),
     ("restart", {}),
     ("logout", {}),
 ]
@@ -124,6 +125,19 @@ def test_a_value_that_cannot_be_trusted_is_null(sim):
     assert (state["ai_ppm"][:2], state["ai_text"][:2]) == ([600_000, None], ["+12.000", None])
     assert sim.api("outputs", {"do0": 1, "ao_mv": 100})[0] == 503
     assert sim.outputs()["do"] == [0, 0]
+
+
+def test_modbus_reaches_the_registers_in_a_mode_without_it(sim):
+    assert sim.api("info")[1].items() >= {"work_mode": "websocket", "local_port": 23}.items()
+    for request, reply in (
+        ("0300d20001", "03020080"),
+        ("050028FF00", "050028FF00"),
+        ("0301000001", "8302"),
+    ):
+        assert sim.api("modbus", {"pdu": request}) == (200, {"pdu": reply})
+    assert sim.outputs()["do"] == [1, 0]
+    for bad in ("", "0", "zz", "é1", 3, "03" * 254):
+        assert sim.api("modbus", {"pdu": bad})[1]["field"] == "pdu"
 
 
 def test_network_settings_hold_from_the_restart(sim):

@@ -8,10 +8,7 @@ from hypothesis import strategies as st
 
 from support.master import Master, frame
 from support.parts import describe
-from support.runtimes import MicroPython
 from support.serial_models import on_every_model
-from wjio_tools.deploy.tree import write_tree
-from wjio_tools.linker.microdot_sources import microdot_sources
 from wjio_tools.part import parse_part
 
 WORD = st.one_of(st.integers(0, 260), st.integers(995, 1197), st.sampled_from([0xFF00, 0xFFFF]))
@@ -146,10 +143,7 @@ def test_a_socket_command_is_found_behind_anything(interpreter):
     check()
 
 
-def test_any_http_head_is_a_request_or_a_refusal(interpreter, tmp_path):
-    write_tree({f"{stem}.py": text.encode() for stem, text in microdot_sources().items()}, tmp_path)
-    if isinstance(interpreter, MicroPython):
-        interpreter.evaluate(f"__import__('sys').path.append({str(tmp_path)!r})")
+def test_any_http_head_is_a_request_or_a_refusal(interpreter):
     http_status = interpreter.load("support.net_bench").http_status
     line = st.one_of(
         st.binary(max_size=40),

@@ -1,12 +1,16 @@
 """What the page may read and change, as plain JSON data. docs/network.md lists the calls."""
 
+from binascii import hexlify, unhexlify
+
 from wjio import __version__
 from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
-from wjio.net.commands import Commands
+from wjio.net.commands import Answerer
+from wjio.net.http import HttpError
 from wjio.protocol.fields import with_bit
+from wjio.protocol.pdu import LONGEST_PDU, PduServer
 from wjio.tables.mixed_io import stage_ao
-from wjio.tables.network import PASSWORD_HASH
+from wjio.tables.network import PASSWORD_HASH, WORK_MODES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,8 +23,7 @@ if TYPE_CHECKING:
     Json = dict[str, Any]
 
 
-class ApiError(Exception):
-    """args are the HTTP status, a word for the cause, and the field to blame or None."""
+ApiError = HttpError  # its released name
 
 
 class Api:
@@ -29,7 +32,8 @@ class Api:
         self._pacer = pacer
         self._link = link
         self._can_set_mac = can_set_mac
-        self._commands = Commands(module, pacer)
+        self._answerer = Answerer(module, pacer)
+        self._data_port = WORK_MODES[module.settings["work_mode"]], module.settings["local_port"]
 
     def info(self, _: "Json") -> "Json":
         model = self._module.model
@@ -41,6 +45,8 @@ class Api:
             "ip": ip,
             "mac": mac,
             "can_set_mac": self._can_set_mac,
+            "work_mode": self._data_port[0],
+            "local_port": self._data_port[1],
         }
 
     def state(self, _: "Json") -> "Json":
@@ -55,7 +61,7 @@ class Api:
             "ai_ppm": levels,
             "ai_text": [self._text(n) if measured >> n & 1 else None for n in range(inputs.count)],
             "ai_flags": flags,
-            "di": _bits(module.di.state(), module.di.count),
+            "di": _bits(module.di.state(), module.di.count, module.di.unsupplied),
             "do": _bits(module.do, module.model.do_count),
             "ao_mv": None if output.flags() else output.value,
             "do_power_on": module.settings["do_power_on"],
@@ -73,7 +79,7 @@ class Api:
             change.do = module.do
             for name, value in wanted.items():
                 if name not in switches and name != "ao_mv":
-                    raise ApiError(400, "unknown_field", name)
+                    raise HttpError(400, "unknown_field", name)
                 try:
                     if type(value) is not int or value < 0:
                         raise RefusedError(ILLEGAL_VALUE)
@@ -82,7 +88,7 @@ class Api:
                     else:
                         stage_ao(change, 0, value)
                 except RefusedError:
-                    raise ApiError(400, "bad_value", name)
+                    raise HttpError(400, "bad_value", name)
             self._apply(change)
             module.note_request()  # so that `safe_timeout_ms` also covers what the page switched
         return {}
@@ -105,6 +111,21 @@ class Api:
             self._apply(change)
         return {}
 
+    def modbus(self, wanted: "Json") -> "Json":
+        """Answer a PDU, so that every register can be reached in every work mode."""
+        digits = wanted.get("pdu")
+        try:
+            request = unhexlify(digits) if isinstance(digits, str) else b""
+        except ValueError:
+            request = b""
+        if not 0 < len(request) <= LONGEST_PDU:
+            raise HttpError(400, "bad_value", "pdu")
+        server, reply = PduServer(self._module), bytearray(LONGEST_PDU)
+        with self._pacer:
+            self._module.note_request()
+            length = server.answer(request, len(request), reply)
+        return {"pdu": hexlify(bytes(reply[:length])).decode().upper()}
+
     def save_password_hash(self, password_hash: str) -> None:
         change = Change(self._module)
         change.settings[PASSWORD_HASH] = password_hash
@@ -116,7 +137,7 @@ class Api:
         return {}
 
     def _text(self, channel: int) -> "str | None":
-        reply = self._commands.ask(("#00%d" % channel).encode())
+        reply = self._answerer.ask(("#00%d" % channel).encode())
         return reply[1:-1].decode() if reply.startswith(b">") else None
 
     def _checked(self, name: str, value: "Any") -> "Any":
@@ -127,18 +148,18 @@ class Api:
                 if not setting.accepts(value) or (
                     name == "mac" and value and not self._can_set_mac
                 ):
-                    raise ApiError(400, "bad_value", name)
+                    raise HttpError(400, "bad_value", name)
                 return value
-        raise ApiError(400, "unknown_field", name)
+        raise HttpError(400, "unknown_field", name)
 
     def _apply(self, change: Change) -> None:
         try:
             self._module.apply(change)
         except RefusedError as refusal:
             if refusal.args[0] == ILLEGAL_VALUE:  # Each value fits, so it is the rule across them.
-                raise ApiError(400, "bad_value", "ip" if "ip" in change.settings else "netmask")
-            raise ApiError(503, "device_failure", None)
+                raise HttpError(400, "bad_value", "ip" if "ip" in change.settings else "netmask")
+            raise HttpError(503, "device_failure", None)
 
 
-def _bits(mask: int, count: int) -> "list[int]":
-    return [mask >> bit & 1 for bit in range(count)]
+def _bits(mask: int, count: int, unknown: int = 0) -> "list[int | None]":
+    return [None if unknown >> bit & 1 else mask >> bit & 1 for bit in range(count)]

@@ -1,41 +1,72 @@
 """ASCII commands from one client: bytes in, replies out."""
 
-from wjio.compat import const
 from wjio.module.refusal import ILLEGAL_FUNCTION, RefusedError
-from wjio.protocol.ascii import LONGEST_REPLY, Exchange
+from wjio.protocol.ascii import LONGEST_COMMAND, LONGEST_REPLY, Exchange
+from wjio.protocol.pdu import PduServer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from wjio.interfaces import Bytes
+    from wjio.interfaces import Bytes, WritableBytes
     from wjio.module.io_module import IoModule
     from wjio.net.pacer import Pacer
 
-_LONGEST_COMMAND = const(16)
 _LEADS = (0x23, 0x24)  # and $
 _ENDS = (0x0D, 0x0A)
+_READING_FUNCTIONS = (1, 2, 3, 4, 17, 43)
+
+
+class Answerer:
+    """Answers whole commands. It never waits, so clients can share one and its buffer."""
+
+    def __init__(self, module: "IoModule", pacer: "Pacer", may_write: bool = True) -> None:
+        self._module = module
+        self._pacer = pacer
+        self._may_write = may_write
+        self._reply = bytearray(LONGEST_REPLY)
+        target: Any = module if may_write else _ReadOnly(module)
+        self._exchange = Exchange(target, self._reply)
+        if not may_write:
+            self._exchange.tunnel = _ReadingServer(target)
+
+    def ask(self, command: "Bytes", length: int = -1) -> bytes:
+        """Return the reply, or nothing. Our own questions do not show that a master lives."""
+        with self._pacer:
+            length = self._exchange.answer(command, len(command) if length < 0 else length)
+        return bytes(self._reply[:length])
+
+    def answer(self, command: "Bytes", length: int) -> bytes:
+        """Answer a client. One that may not write is no master, and has no say in a timeout."""
+        reply = self.ask(command, length)
+        if reply and self._may_write:
+            health = self._module.health
+            health.frames = health.frames + 1 & 0xFFFF
+            self._module.note_request()
+        return reply
 
 
 class Commands:
     """A command starts at its lead, whatever came before. What is too long for one is dropped."""
 
-    def __init__(self, module: "IoModule", pacer: "Pacer", may_write: bool = True) -> None:
+    def __init__(
+        self,
+        module: "IoModule",
+        pacer: "Pacer",
+        may_write: bool = True,
+        shared: "Answerer | None" = None,
+    ) -> None:
         self.is_burst = False  # a command lacks its CR, and no quiet has come since its lead
-        self._module = module
-        self._pacer = pacer
-        self._line = bytearray(_LONGEST_COMMAND)
+        self._answerer = shared or Answerer(module, pacer, may_write)
+        self._line = bytearray(LONGEST_COMMAND)
         self._size = 0
-        self._reply = bytearray(LONGEST_REPLY)
-        target: Any = module if may_write else _ReadOnly(module)
-        self._exchange = Exchange(target, self._reply)
 
     def replies_to(self, data: "Bytes") -> "Iterator[bytes]":
         for byte in data:
             if byte in _LEADS:
                 self._line[0], self._size, self.is_burst = byte, 1, True
-            elif self._size and byte not in _ENDS and self._size < _LONGEST_COMMAND:
+            elif self._size and byte not in _ENDS and self._size < LONGEST_COMMAND:
                 self._line[self._size] = byte
                 self._size += 1
             elif self._size:
@@ -53,18 +84,19 @@ class Commands:
         return reply
 
     def ask(self, command: "Bytes", length: int = -1) -> bytes:
-        """Return the reply, or nothing. Our own questions do not show that a master lives."""
-        with self._pacer:
-            length = self._exchange.answer(command, len(command) if length < 0 else length)
-        return bytes(self._reply[:length])
+        return self._answerer.ask(command, length)
 
     def _answer(self) -> bytes:
-        reply = self.ask(self._line, self._size)
-        if reply:
-            health = self._module.health
-            health.frames = health.frames + 1 & 0xFFFF
-            self._module.note_request()
-        return reply
+        return self._answerer.answer(self._line, self._size)
+
+
+class _ReadingServer(PduServer):
+    """It names what is allowed, so that no new way of writing can get past it."""
+
+    def answer(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
+        if request[0] in _READING_FUNCTIONS:
+            return super().answer(request, length, reply)
+        return self.refuse(request[0], ILLEGAL_FUNCTION, reply)
 
 
 class _ReadOnly:

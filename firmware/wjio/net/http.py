@@ -1,132 +1,157 @@
-"""The stream that Microdot reads and writes. Microdot itself bounds neither size nor time.
+"""As much of HTTP as the page and a WebSocket need: one request, bounded in size and time."""
 
-Microdot is imported inside functions: loaded after our own code, it fills the gaps that loading
-left in the heap, and the outputs do not wait for it.
-"""
+import json
 
 from wjio.compat import const
 from wjio.net.connection import REQUEST_MS
+from wjio.net.reader import Reader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from wjio.interfaces import Bytes
-    from wjio.net.connection import Connection
-
-_LONGEST_LINE = const(2048)
-_LONGEST_HEAD = const(4096)
-_MOST_LINES = const(40)
-_LONGEST_BODY = const(2048)
-_CHUNK_BYTES = const(256)
 SEGMENT_BYTES = const(512)
-_LINGER_MS = const(250)
-_REFUSAL = "HTTP/1.0 %d Refused\r\nContent-Length: 0\r\n\r\n"
+"""How much of a long reply is sent at once."""
+_LONGEST_HEAD = const(32_768)  # It passes through, and only what we use of it is kept.
+_LONGEST_KEPT = const(320)  # of one line; an Origin with the longest host name fits
+_LONGEST_BODY = const(2048)
 _USED_HEADERS = (
     b"authorization",
-    b"connection",
     b"content-length",
     b"content-type",
+    b"expect",
     b"host",
     b"origin",
     b"sec-websocket-key",
+    b"transfer-encoding",
     b"upgrade",
 )
+_CAUSES = {
+    "bad_request": "This is not valid HTTP.",
+    "too_slow": "Send the whole request within 3 s.",
+    "head_too_long": "The headers are too long. Clear this host's cookies.",
+    "body_too_long": "Send at most 2048 bytes in a body.",
+    "unknown_encoding": "Send the body plain or chunked.",
+    "websocket_needed": "This port takes WebSocket clients. The page has its own port.",
+    "no_such_route": "Nothing answers this method and path.",
+    "foreign_origin": "Open the page by the module's IP address.",
+    "login_needed": "Log in, and send the token as Authorization: Bearer.",
+    "wrong_password": "The password is wrong.",
+    "too_many_guesses": "Too many wrong passwords. Wait and try again.",
+    "json_object_needed": "Send one JSON object, each name once, as application/json.",
+    "unknown_field": "This call has no such field. Nothing was changed.",
+    "bad_value": "The field cannot take this value. Nothing was changed.",
+    "device_failure": "A chip or the flash failed. Nothing was changed.",
+}
 
 
 class HttpError(Exception):
-    """args[0] is the status to refuse with."""
+    """args are the status, a key of _CAUSES, and the field to blame or None."""
 
 
-class HttpStream:
-    """Microdot writes line by line, so writes are held until `flush` or the next wait."""
+def head(status: int, content_type: str, length: int, more_lines: str = "") -> bytes:
+    """HTTP/1.0 tells a client that the connection ends with this reply."""
+    return (
+        "HTTP/1.0 %d %s\r\nContent-Type: %s; charset=utf-8\r\nContent-Length: %d\r\n"
+        "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n%s\r\n"
+        % (status, "OK" if status == 200 else "Refused", content_type, length, more_lines)
+    ).encode()
 
-    def __init__(self, connection: "Connection") -> None:
-        self.sock = (self, self)  # as a request has it
-        self._connection = connection
-        self._unread = self._unsent = b""
-        self._lines = self._head_bytes = 0
 
-    async def read_request(self) -> "Any":
-        """Return a whole request within the limits, or refuse it."""
-        from microdot.microdot import Request
+def json_reply(status: int, data: "dict[str, Any]", more_lines: str = "") -> bytes:
+    body = json.dumps(data).encode()
+    return head(status, "application/json", len(body), more_lines) + body
 
-        connection = self._connection
-        connection.left_ms, connection.farewell = REQUEST_MS, (_REFUSAL % 408).encode()
-        status = 400
+
+def refusal(status: int, cause: str, field: "str | None" = None, more_lines: str = "") -> bytes:
+    data = {"error": cause, "field": field, "message": _CAUSES[cause]}
+    return json_reply(status, data, more_lines)
+
+
+_TOO_SLOW = refusal(408, "too_slow")
+
+
+class Request:
+    """`headers` holds those that we use, by their names in lower case."""
+
+    def __init__(self, line: bytes) -> None:
+        words = line.decode().split()
+        # A line that was cut short has lost its version, and no route is that long.
+        if len(words) != (2 if len(line) > _LONGEST_KEPT else 3):
+            raise ValueError
+        self.method = words[0]
+        self.path, _, self.query = words[1].partition("?")
+        self.headers: dict[str, str] = {}
+        self.body = b""
+
+
+class HttpStream(Reader):
+    _line_bytes = 0  # so far, in all lines
+
+    async def read_request(self) -> Request:
+        """Return a whole request. One that is broken is refused, which ends the connection."""
+        connection = self.connection
+        connection.left_ms, connection.farewell = REQUEST_MS, _TOO_SLOW
         try:
-            request: Any = await Request.create(self, self, self, None)  # type: ignore[arg-type]
-            if request and request.content_length <= _LONGEST_BODY:
-                connection.left_ms, connection.farewell = 0, b""
-                return request
-            status = 413 if request else 400
+            request = Request(await self._line())
+            await self._read_headers(request.headers)
+            request.body = await self._read_body(request.headers)
         except HttpError as error:
-            status = error.args[0]
-        except (ValueError, IndexError):
-            pass
-        return await self.refuse(status)
+            await self.hang_up(refusal(*error.args))
+        except ValueError:
+            await self.hang_up(refusal(400, "bad_request"))
+        connection.left_ms, connection.farewell = 0, b""
+        return request
 
-    async def refuse(self, status: int) -> None:
-        """Reply, and end the connection. Closing on unread bytes would reset it, reply and all."""
-        self._connection.left_ms, self._connection.farewell = _LINGER_MS, b""
-        self._unsent = (_REFUSAL % status).encode()
+    async def _line(self) -> bytes:
+        """Return a line without its end. A long one is cut to one byte more than is kept."""
+        line = b""
         while True:
-            self._unread = b""
-            await self._fill()
+            part, end, self.unread = self.unread.partition(b"\n")
+            self._line_bytes += len(part) + len(end)
+            if self._line_bytes > _LONGEST_HEAD:
+                raise HttpError(431, "head_too_long", None)
+            if len(line) <= _LONGEST_KEPT:
+                line += part
+            if end:
+                return line[: _LONGEST_KEPT + 1].rstrip(b"\r")
+            await self.fill()
 
-    def abort(self, status: int) -> None:
-        """A WebSocket calls this of its request's application when the handshake is wrong."""
-        raise HttpError(status)
+    async def _read_headers(self, headers: "dict[str, str]") -> None:
+        while line := await self._line():
+            name, colon, value = line.partition(b":")
+            is_cut = len(line) > _LONGEST_KEPT
+            if name != name.strip() or not (colon or is_cut):  # It might hide one that we use.
+                raise ValueError
+            if name.lower() in _USED_HEADERS:
+                key, text = name.lower().decode(), value.strip().decode()
+                headers[key] = headers[key] + ", " + text if key in headers else text
+                if is_cut or len(headers[key]) > _LONGEST_KEPT:
+                    raise HttpError(431, "head_too_long", key)
 
-    async def readline(self) -> bytes:
-        """Return the next line of the head that matters to us."""
-        while True:
-            while not (end := self._unread.find(b"\n") + 1) and len(self._unread) <= _LONGEST_LINE:
-                await self._fill()
-            self._lines += 1
-            self._head_bytes += end
-            if not 0 < end <= _LONGEST_LINE:
-                raise HttpError(414 if self._lines == 1 else 431)
-            if self._lines > _MOST_LINES or self._head_bytes > _LONGEST_HEAD:
-                raise HttpError(431)
-            line = self._take(end)
-            if self._lines == 1:  # No route takes a query, so it is not parsed.
-                return b" ".join(word.split(b"?", 1)[0] for word in line.split())
-            colon = line.find(b":")
-            if colon < 0 or line[:colon].lower() in _USED_HEADERS:
-                return line
+    async def _read_body(self, headers: "dict[str, str]") -> bytes:
+        length = _body_size(headers.get("content-length", "0"), 10, 0)
+        encoding = headers.get("transfer-encoding", "").lower()
+        if encoding and (encoding != "chunked" or "content-length" in headers):
+            raise HttpError(400, "unknown_encoding", None)
+        if headers.get("expect", "").lower() == "100-continue":
+            await self.connection.send(b"HTTP/1.1 100 Continue\r\n\r\n")
+        if not encoding:
+            return await self.take(length)
+        body = b""
+        while length := _body_size((await self._line()).split(b";")[0].decode(), 16, len(body)):
+            body += await self.take(length)
+            if await self._line():
+                raise ValueError
+        await self._read_headers({})  # the trailer
+        return body
 
-    async def readexactly(self, count: int) -> bytes:
-        if not 0 <= count <= _LONGEST_BODY:
-            raise HttpError(413 if count > 0 else 400)
-        while len(self._unread) < count:
-            await self._fill()
-        return self._take(count)
 
-    async def read(self, count: int) -> bytes:
-        """Return a WebSocket frame's start. It may come at any time, but the rest must follow."""
-        self._connection.left_ms = 0
-        while not self._unread:
-            await self._fill()
-        self._connection.left_ms = REQUEST_MS
-        return await self.readexactly(count)
-
-    async def awrite(self, data: "Bytes") -> None:
-        if len(self._unsent) + len(data) > SEGMENT_BYTES:
-            await self.flush()
-        self._unsent += data
-
-    async def flush(self) -> None:
-        data, self._unsent = self._unsent, b""
-        if data:
-            await self._connection.send(data)
-
-    async def _fill(self) -> None:
-        await self.flush()
-        chunk = bytearray(_CHUNK_BYTES)
-        count = self._connection.heard(await self._connection.readinto(chunk))
-        self._unread += memoryview(chunk)[:count]
-
-    def _take(self, count: int) -> bytes:
-        taken, self._unread = self._unread[:count], self._unread[count:]
-        return taken
+def _body_size(digits: str, base: int, taken_bytes: int) -> int:
+    """Return the size of a body or of its next chunk. `int` alone would take a sign, or 0x."""
+    if digits.strip().lower().strip("0123456789abcdef"):
+        raise ValueError
+    size = int(digits, base)
+    if taken_bytes + size > _LONGEST_BODY:
+        raise HttpError(413, "body_too_long", None)
+    return size

@@ -9,11 +9,14 @@ from wjio.tables.network import PASSWORD_HASH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from wjio.module.settings import Settings
 
 _FACTORY_PASSWORD = "123456"
 _SALT_DIGITS = const(32)
 _HASH_ROUNDS = const(256)
+_ROUNDS_AT_ONCE = const(8)  # up to 10 ms on an RP2040
 _FREE_GUESSES = const(3)
 _FIRST_LOCK_MS = const(1000)
 _LONGEST_LOCK_MS = const(60_000)
@@ -41,9 +44,18 @@ class Logins:
     def has_factory_password(self) -> bool:
         return not self._settings[PASSWORD_HASH]
 
-    def guess(self, password: str) -> bool:
-        stored: str = self._settings[PASSWORD_HASH] or hash_password(_FACTORY_PASSWORD)
-        if hash_password(password, stored[:_SALT_DIGITS]) == stored:
+    def salt(self) -> str:
+        """Return the stored password's. The factory's password has none, and is not hashed."""
+        stored: str = self._settings[PASSWORD_HASH]
+        return stored[:_SALT_DIGITS]
+
+    def guess(self, password: str, hashed: str = "") -> bool:
+        """`hashed` spares the slow part: it is `hash_password(password, self.salt())`."""
+        if stored := self._settings[PASSWORD_HASH]:
+            is_right = (hashed or hash_password(password, self.salt())) == stored
+        else:
+            is_right = password == _FACTORY_PASSWORD
+        if is_right:
             self._wrong_guesses, self._next_lock_ms = 0, _FIRST_LOCK_MS
             return True
         self._wrong_guesses += 1
@@ -87,11 +99,18 @@ def is_fit_password(password: str) -> bool:
 
 def hash_password(password: str, salt: str = "") -> str:
     """Return the salt and the hash, as hex digits."""
+    return "".join(hashing_steps(password, salt))
+
+
+def hashing_steps(password: str, salt: str) -> "Iterator[str]":
+    """Yield empty text where others may have a turn, and at last what `hash_password` gives."""
     salt = salt or _random_digits()
     digest = (salt + password).encode()
-    for _ in range(_HASH_ROUNDS):
+    for done in range(_HASH_ROUNDS):
+        if not done % _ROUNDS_AT_ONCE:
+            yield ""
         digest = sha256(digest).digest()
-    return salt + hexlify(digest).decode()
+    yield salt + hexlify(digest).decode()
 
 
 def _random_digits() -> str:

@@ -3,10 +3,11 @@
 import asyncio
 
 from wjio.compat import const
-from wjio.net.commands import Commands
+from wjio.net.commands import Answerer, Commands
 from wjio.net.connection import REQUEST_MS
-from wjio.net.http import HttpError, HttpStream
-from wjio.net.origin import is_from_own_page
+from wjio.net.origin import is_from_browser
+from wjio.net.websocket import ClosedError, WebSocket
+from wjio.protocol.fields import constant
 from wjio.protocol.mbap import LONGEST_ADU, MbapFramer
 from wjio.protocol.pdu import PduServer
 
@@ -23,12 +24,11 @@ if TYPE_CHECKING:
     Sender = Callable[[bytes], Awaitable[None]]
 
 LONGEST_MESSAGE = const(256)
-"""Of a WebSocket message or a datagram."""
+"""Of a WebSocket message, with all its fragments, or of a datagram."""
 _CHUNK_BYTES = const(64)
 _QUIET_MS = const(30)
 _LONGEST_STREAK = const(16)  # of reads, before the other tasks get a turn
 _UPLOAD_COMMAND = b"#00"
-_BROWSER_METHODS = (b"GET", b"HEAD", b"POST", b"OPTIONS")
 
 
 class Sessions:
@@ -40,12 +40,17 @@ class Sessions:
         self._pacer = pacer
         self._tasks = tasks
         self._http_port = http_port
-        self._pdu, self._reply = PduServer(module), bytearray(LONGEST_ADU)
+        model: Any = module.model
+        model.add_registers([constant(1180, "http_port", http_port)])
+        # Each is made when its first client comes: a work mode needs only some.
+        self._modbus: tuple[PduServer, bytearray] | None = None
+        self._answerers: dict[bool, Answerer] = {}
         self._upload_ms: int = module.settings["upload"] and module.settings["upload_ms"]
 
     async def modbus(self, connection: "Connection") -> None:
-        reply, pacer, streak = self._reply, self._pacer, 0
-        framer = MbapFramer(self._module, self._pdu, reply)
+        self._modbus = self._modbus or (PduServer(self._module), bytearray(LONGEST_ADU))
+        (pdu, reply), pacer, streak = self._modbus, self._pacer, 0
+        framer = MbapFramer(self._module, pdu, reply)
         while True:
             # A master that polls without pause is spared most task switches.
             count = connection.readinto_soon(framer.room()) if streak < _LONGEST_STREAK else None
@@ -67,76 +72,50 @@ class Sessions:
                     await connection.send(reply[sent or 0 : length])
 
     async def plain(self, connection: "Connection") -> None:
-        commands = Commands(self._module, self._pacer)
-        await self._with_uploads(
-            connection, commands, connection.send, self._read_plain, connection
-        )
-
-    async def websocket(self, connection: "Connection") -> None:
-        from microdot.websocket import WebSocket, WebSocketError
-
-        stream = HttpStream(connection)
-        websocket: Any = WebSocket(await stream.read_request())
-        websocket.max_message_length = LONGEST_MESSAGE
+        commands, chunk, is_first = self._new_commands(True), bytearray(_CHUNK_BYTES), True
+        uploads = self._start_uploads(connection, commands, connection.send)
         try:
-            await websocket.handshake()
-        except HttpError:
-            await stream.refuse(400)
-
-        async def send(reply: bytes) -> None:
-            await websocket.send(reply.decode())
-            await stream.flush()
-
-        may_write = is_from_own_page(websocket.request, self._http_port)
-        commands = Commands(self._module, self._pacer, may_write)
-        websocket.request = stream  # It needs only `sock` from now on, and the rest is large.
-        try:
-            await self._with_uploads(connection, commands, send, self._read_messages, websocket)
-        except (WebSocketError, UnicodeError):  # closed, too long, in fragments, or not UTF-8
-            await websocket.close()
-            await stream.flush()
-
-    async def _read_plain(
-        self, connection: "Connection", commands: Commands, send: "Sender"
-    ) -> None:
-        chunk, is_first = bytearray(_CHUNK_BYTES), True
-        while True:
-            if commands.is_burst:
-                await asyncio.sleep_ms(_QUIET_MS)
-                count = connection.readinto_now(chunk)
-                if not count and (reply := commands.on_quiet()):
-                    await send(reply)
-            else:
-                count = await connection.readinto(chunk)
-            data = bytes(chunk[: connection.heard(count)])
-            # Any web site can make a browser send text of its choice here, but only behind this.
-            if is_first and data.split(b" /")[0] in _BROWSER_METHODS:
-                return
-            is_first = is_first and not data
-            for reply in commands.replies_to(data):
-                await send(reply)
-
-    async def _read_messages(self, websocket: "Any", commands: Commands, send: "Sender") -> None:
-        while True:
-            message = await websocket.receive()
-            data = message.encode() if isinstance(message, str) else message
-            for reply in commands.replies_to(data + b"\r"):
-                await send(reply)
-
-    async def _with_uploads(
-        self,
-        connection: "Connection",
-        commands: Commands,
-        send: "Sender",
-        read: "Callable[[Any, Commands, Sender], Awaitable[None]]",
-        source: object,
-    ) -> None:
-        uploads = self._upload_ms and self._tasks.start(self._upload, connection, commands, send)
-        try:
-            await read(source, commands, send)
+            while True:
+                if commands.is_burst:
+                    await asyncio.sleep_ms(_QUIET_MS)
+                    count = connection.readinto_now(chunk)
+                    if not count and (reply := commands.on_quiet()):
+                        await connection.send(reply)
+                else:
+                    count = await connection.readinto(chunk)
+                data = bytes(chunk[: connection.heard(count)])
+                if is_first and is_from_browser(data):
+                    return
+                is_first = is_first and not data
+                for reply in commands.replies_to(data):
+                    await connection.send(reply)
         finally:
             if uploads:
                 uploads.cancel()
+
+    async def websocket(self, connection: "Connection") -> None:
+        websocket = WebSocket(connection)
+        commands = self._new_commands(await websocket.accept(self._http_port))
+        uploads = self._start_uploads(connection, commands, websocket.send)
+        try:
+            while True:
+                for reply in commands.replies_to(await websocket.receive(LONGEST_MESSAGE) + b"\r"):
+                    await websocket.send(reply)
+        except ClosedError as closed:
+            status = closed.args[0]
+        finally:
+            if uploads:
+                uploads.cancel()
+        await websocket.close(status)
+
+    def _new_commands(self, may_write: bool) -> Commands:
+        if may_write not in self._answerers:
+            self._answerers[may_write] = Answerer(self._module, self._pacer, may_write)
+        return Commands(self._module, self._pacer, shared=self._answerers[may_write])
+
+    def _start_uploads(self, connection: "Connection", commands: Commands, send: "Sender") -> "Any":
+        """Return their task, if there are any."""
+        return self._upload_ms and self._tasks.start(self._upload, connection, commands, send)
 
     async def _upload(self, connection: "Connection", commands: Commands, send: "Sender") -> None:
         clock = self._clock

@@ -1,7 +1,7 @@
 // The live view. It is drawn from the latest state alone, and from none once that is stale.
 const POLL_MS = 400, STALE_MS = 2000, TREND_MS = 60000;
 const TRACES = ["#1f77d0", "#e8710a", "#22a05a", "#d63a4a", "#9467d8", "#a87545", "#d95fb0", "#14aab8"];
-const FLAGS = ["over_range", "open_loop", "chip_fault", "closed"];
+const FLAGS = ["over_range", "open_loop", "chip_fault", "disabled"];
 const NO_VALUE = "–";
 let info = null, samples = [];
 
@@ -61,7 +61,7 @@ function signalText(level_ppm) {
 function draw() {
   if (!info) return;
   const state = freshState();
-  const bitText = (bit) => (state ? text(bit ? "on" : "off") : NO_VALUE);
+  const bitText = (bit) => ((bit ?? null) === null ? NO_VALUE : text(bit ? "on" : "off"));
   document.body.classList.toggle("lost", !state);
   $("#connection").textContent = text(state ? "live" : "lost");
   $("#lost").hidden = !!state;
@@ -71,7 +71,7 @@ function draw() {
     const flag = FLAGS.find((_, bit) => state?.ai_flags[n] >> bit & 1);
     value.textContent = level_ppm === null ? NO_VALUE : signalText(level_ppm);
     remark.textContent = flag ? text(flag) : state?.ai_text[n] ?? "";
-    remark.className = flag && flag !== "closed" ? "flag" : "";
+    remark.className = flag && flag !== "disabled" ? "flag" : "";
   });
   lamps.forEach((lamp, n) => {
     lamp.textContent = bitText(state?.di[n]);
