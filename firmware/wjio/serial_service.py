@@ -19,7 +19,8 @@ class SerialService:
             baud = BAUD_RATES[module.settings["baud"]]
             parity = (None, 0, 1)[module.settings["parity"]]
             stop_bits = module.settings["stop_bits"]
-        slave = SerialSlave(module)
+        slave = SerialSlave(module, app.machine.unique_id())
+        self._roll_call = slave.roll_call
         self._port = Rs485(
             app.machine, app.clock, config["uart"], slave, module.ai, baud, parity, stop_bits
         )
@@ -41,6 +42,10 @@ class SerialService:
     def until_next_pass_us(self) -> int:
         """Return how long a pass has nothing to do unless a byte comes."""
         return max(0, min(self._port.until_due_us(), self._scheduler.idle_us()))
+
+    def owes_reply(self) -> bool:
+        """Return whether a reply is waiting for its time, or going out."""
+        return bool(self._port.reply_length) or self._roll_call.is_called
 
     def close(self) -> None:
         self._port.drive_line(0)

@@ -98,7 +98,7 @@ def test_each_channel_has_its_own_flags(start):
 def test_the_identity_the_uptime_and_the_counters(start, part):
     bench, master = start(*part)
     assert master.read(1000, 5) == [0x574A, *(int(n) for n in wjio.__version__.split(".")), 0x4134]
-    for data in (frame("02 03 0000 0001"), b"\x01\x03\x00\x00\x00\x01\x00\x00", frame("01 11")):
+    for data in (frame("02 03 0000 0001"), b"\x01\x03\x00\x00\x00\x01\x00\x00", frame("01 07")):
         bench.ask(data)
     bench.run_ms(3000)
     assert master.read(1020, 6) == [4, 1, 1, 3, 0, 0]

@@ -5,7 +5,7 @@ import pytest
 from support.master import frame
 from support.serial_models import WJ20, WJ30, WJ31, WJ128, ids, on, on_every_model
 
-COMMON_FUNCTIONS = {3, 4, 6, 8, 16, 23, 43}
+COMMON_FUNCTIONS = {3, 4, 6, 8, 16, 17, 22, 23, 43}
 COIL_FUNCTIONS = {1, 2, 5, 15}
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 

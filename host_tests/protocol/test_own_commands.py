@@ -67,8 +67,8 @@ def test_a_damaged_request_gets_silence_and_changes_nothing(start):
         ("6A 07 0001 06 0028 0001", "6A 07 0001 06 0028 0001"),
         ("6A 07 0002 03 0100 0001", "6A 04 0002 83 02"),
         ("6A 07 0003 03 0000 007C", "6A 04 0003 83 03"),
-        ("6A 02 0004", "EA 03"),
-        ("6A 07 0005 6A 03 0006 2B", "EA 03"),
+        ("6A 02 0004", "EA 01"),
+        ("6A 07 0005 6A 03 0006 2B", "EA 01"),
     ],
 )
 def test_function_106_repeats_its_tag(start, request_pdu, reply_pdu):

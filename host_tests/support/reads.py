@@ -16,7 +16,7 @@ _MODBUS = [
     frame("01 2B 0E 01 00"),
     frame("01 03 0100 0001"),  # exception 02
     frame("01 03 0000 0000"),  # exception 03
-    frame("01 11"),  # exception 01
+    frame("01 07"),  # exception 01
 ]
 _COMMANDS = {
     "WJ20": ("#01", "#011", "#017", "$014", "$016"),

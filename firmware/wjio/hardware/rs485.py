@@ -73,7 +73,9 @@ class Rs485:
         self._chunk = bytearray(LONGEST_CHUNK)
         self.reply_length = 0  # of the one that is waiting or going out
         self._since_us = clock.ticks_us()  # when a byte was last heard, or sending began
-        self.poll = self._listening = self._listen(inputs).send
+        self._roll_call, self._called_us = slave.roll_call, 0
+        slave.roll_call.on_call = self._note_call
+        self.poll = self._listening = self._listen(inputs, slave.reply).send
         self._waiting, self._sending = self._keep_gap().send, self._send(slave.reply).send
         self._waiting(None)
         self._sending(None)
@@ -92,19 +94,28 @@ class Rs485:
         if self.poll is self._sending:
             wait_us = self.reply_length * self._character_us
         passed_us = self._clock.ticks_diff(self._clock.ticks_us(), self._since_us)
-        return wait_us - passed_us if wait_us else UNLIMITED_US
+        left_us = wait_us - passed_us if wait_us else UNLIMITED_US
+        return min(left_us, self._until_slot_us()) if self._roll_call.is_called else left_us
 
-    def _listen(self, inputs: "AnalogInputs") -> "Phase":
+    def _note_call(self) -> None:
+        self._called_us = self._since_us
+
+    def _until_slot_us(self) -> int:
+        passed_us = self._clock.ticks_diff(self._clock.ticks_us(), self._called_us)
+        return self._gap_us + self._roll_call.delay_us - passed_us
+
+    def _listen(self, inputs: "AnalogInputs", reply: bytearray) -> "Phase":
         framer, chunk, character_us = self._framer, self._chunk, self._character_us
-        append, scan = framer.append, framer.scan
+        append, scan, roll_call = framer.append, framer.scan, self._roll_call
         count_bytes, read = self._uart.any, self._uart.readinto
         ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
         near_us = STEP_US + min(character_us, STEP_US)  # a byte may have waited to be seen
         overdue_us, unread, spare_us = character_us + _SLACK_US, 0, 0
         while True:
             length, count = 0, count_bytes()
-            # A channel that was just opened has its first reading within a few ms.
-            if not (count or framer.patience_us) or inputs.awaited:
+            is_my_slot = roll_call.is_called and not count and self._until_slot_us() <= 0
+            # A channel that was just enabled has its first reading within a few ms.
+            if not (count or framer.patience_us or is_my_slot) or inputs.awaited:
                 yield UNLIMITED_US
                 continue
             if count == unread:
@@ -112,7 +123,9 @@ class Rs485:
             else:  # Timed when first seen: a late stamp would hide the silence behind them.
                 self._since_us, unread, quiet_us = ticks_us(), count, 0
             missing = framer.missing - count
-            if (
+            if is_my_slot:
+                length = roll_call.answer(reply)
+            elif (
                 missing > 0
                 and quiet_us < overdue_us
                 and missing * character_us - quiet_us < near_us
@@ -132,6 +145,7 @@ class Rs485:
             else:
                 spare_us, length = 0, framer.on_quiet()
             while length:
+                roll_call.is_called = False
                 is_due = ticks_diff(ticks_us(), self._since_us) > self._gap_us and not count_bytes()
                 self.reply_length, self.poll = length, self._sending if is_due else self._waiting
                 yield self.poll(None)

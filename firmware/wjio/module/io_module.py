@@ -47,6 +47,7 @@ class IoModule:
         self.do: int = settings.values.get("do_power_on", 0)
         self.restart_wanted = False
         self.safe_state_entered = False
+        self.is_master_missing = False  # from the safe timeout until the next request
         self.listeners: list[Callable[[bool], None]] = []
         """Called after each write, with whether a setting changed."""
         self._write_do = write_do
@@ -56,7 +57,7 @@ class IoModule:
 
     def note_request(self) -> None:
         """Count an intact request to this module, which also shows that the master lives."""
-        self._master_heard = True
+        self._master_heard, self.is_master_missing = True, False
         self.health.requests = self.health.requests + 1 & 0xFFFF
 
     def set(self, **settings: "Any") -> None:
@@ -124,7 +125,7 @@ class IoModule:
             self._master_quiet_ms += elapsed_ms
             if self._master_quiet_ms > self._safe_timeout_ms:
                 self._master_quiet_ms = -1
-                self.safe_state_entered = True
+                self.safe_state_entered = self.is_master_missing = True
                 self.restore_power_on_outputs(at_once=False)
 
     def _checked_differences(self, wanted: "dict[str, Any]") -> "dict[str, Any]":
@@ -172,6 +173,8 @@ class IoModule:
     def _follow_settings(self) -> None:
         setting = self.settings.values.get
         self._safe_timeout_ms: int = setting("safe_timeout_ms", 0)
+        if not self._safe_timeout_ms:
+            self.is_master_missing = False
         self.ai.select(setting("channel_mask", 0))
         self.di.configure(setting("di_debounce_ms", 0), setting("di_count_mask", 0))
         for output in self.ao:

@@ -77,8 +77,10 @@ class AddressSpace:
         clear(reply, 2, 2 + (end - address + 7 >> 3))
         for field in self._fields:
             for each in range(max(address, field.address), min(end, field.end)):
-                bit = each - address
-                reply[2 + (bit >> 3)] |= field.read(self._module, each - field.address) << (bit & 7)
+                bit, value = each - address, field.read(self._module, each - field.address)
+                if value is None:
+                    return DEVICE_FAILURE
+                reply[2 + (bit >> 3)] |= value << (bit & 7)
         return 0
 
     def stage(self, change: "Change", address: int, values: "Sequence[int]") -> None:

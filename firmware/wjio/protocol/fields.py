@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from wjio.module.io_module import IoModule
     from wjio.module.settings import Setting
 
-    Reader = Callable[[IoModule, int], int]
+    Reader = Callable[[IoModule, int], int | None]
     Stager = Callable[[Change, int, int], None]
 
 
@@ -29,7 +29,8 @@ class Field:
         self.name = name
         self.end = address + count
 
-    def read(self, module: "IoModule", index: int) -> int:
+    def read(self, module: "IoModule", index: int) -> "int | None":
+        """Return None if there is no value to give, which is a device failure."""
         return 0
 
     def put(
@@ -38,6 +39,8 @@ class Field:
         """Write registers `index` up to `end`, register n at at + 2n. False is a device failure."""
         while index < end:
             value = self.read(module, index)
+            if value is None:
+                return False
             reply[at + 2 * index] = value >> 8 & 0xFF
             reply[at + 2 * index + 1] = value & 0xFF
             index += 1
@@ -60,7 +63,7 @@ class Live(Field):
             self.writable = True
             self._stager = stager
 
-    def read(self, module: "IoModule", index: int) -> int:
+    def read(self, module: "IoModule", index: int) -> "int | None":
         return self._reader(module, index)
 
     def stage(self, change: "Change", index: int, value: int) -> None:

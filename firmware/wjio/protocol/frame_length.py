@@ -7,14 +7,26 @@ Each function looks at data[start:end]. It returns where the frame will end, whi
 from wjio.compat import const
 from wjio.kernels import command_end
 from wjio.protocol.ascii import LONGEST_COMMAND, LONGEST_REPLY
+from wjio.protocol.roll_call import ANSWER_FUNCTION, CALL_FUNCTION
 from wjio.protocol.tunnel import TAGGED_FUNCTION
 
 UNKNOWN = const(0)
 _CR = const(0x0D)
 
 # Function code: (length with address and CRC, offset of a byte count to add to it or 0).
-_REQUESTS = {15: (9, 6), 16: (9, 6), 22: (10, 0), 23: (13, 10), 43: (7, 0), TAGGED_FUNCTION: (5, 2)}
-_COUNTED_REPLY = (5, 2)
+_COUNTED = (5, 2)
+_COUNTED_REPLIES = (1, 2, 3, 4, 17, 23, TAGGED_FUNCTION)
+_REQUESTS = {
+    15: (9, 6),
+    16: (9, 6),
+    17: (4, 0),
+    22: (10, 0),
+    23: (13, 10),
+    43: (7, 0),
+    TAGGED_FUNCTION: _COUNTED,
+    CALL_FUNCTION: _COUNTED,
+    ANSWER_FUNCTION: _COUNTED,
+}
 
 
 def modbus_request_end(data: bytearray, start: int, end: int) -> int:
@@ -35,8 +47,8 @@ def modbus_reply_end(data: bytearray, start: int, end: int) -> int:
     function = data[start + 1]
     if function & 0x80:
         return start + 5
-    if 1 <= function <= 4 or function in (17, 23, TAGGED_FUNCTION):
-        return _apply(_COUNTED_REPLY, data, start, end)
+    if function in _COUNTED_REPLIES:
+        return _apply(_COUNTED, data, start, end)
     return start + 8 if function in (15, 16) else UNKNOWN  # other writes echo the request
 
 

@@ -28,6 +28,7 @@ _UNTERMINATED_US = const(30_000)
 _EXPIRY_US = const(100_000)
 
 _LF = const(0x0A)
+_CR = const(0x0D)
 _PAUSE = const(1)  # marks: what came before a byte
 _LONG_PAUSE = const(2)
 
@@ -69,11 +70,6 @@ class Framer:
         """Take the frames that need no silence to be sure of."""
         while self.size > self._needed and self._marks[0] and not self._last_mark:
             data, size = self._data, self.size
-            if self._lf_may_follow:
-                self._lf_may_follow = False
-                if data[0] == _LF:
-                    self._consume(1)
-                    continue
             end = self._needed + 1 if self._needed else modbus_request_end(data, 0, size)
             if end > size:
                 if size > 10 or (size > 1 and end == 8):  # or else its length may be yet to come
@@ -82,12 +78,13 @@ class Framer:
                 return 0
             if end and not crc16(data, 0, end):
                 reply = self._answer_modbus(end)
+            elif self._lf_may_follow and data[0] == _LF:  # only now: 0x0A is an address too
+                reply, end = 0, 1
             else:
                 end = command_line_end(data, 0, size)
                 if not 0 < end <= size:
                     return 0
                 reply = self._answer_command(end - 1)
-                self._lf_may_follow = True
             if reply:
                 self._answered = end
                 return reply
@@ -104,7 +101,7 @@ class Framer:
         quiet_us, reply, self.missing = self.patience_us, 0, 0
         if quiet_us == self._pause_us:
             reply = self._resynchronise()
-            self._lf_may_follow = False
+            self._drop_lone_lf()
             self._marks[self.size] = self._marks[self.size] or _PAUSE
             self.patience_us = _UNTERMINATED_US
         elif quiet_us == _UNTERMINATED_US:
@@ -121,8 +118,15 @@ class Framer:
 
     def resume(self) -> int:
         """After a reply, go on with what came behind its request."""
-        self.patience_us = self._pause_us if self.size or self._lf_may_follow else 0
+        self._drop_lone_lf()
+        self.patience_us = self._pause_us if self.size else 0
         return self.scan()
+
+    def _drop_lone_lf(self) -> None:
+        """A pause or our reply has come, so a 0x0A from now on is an address."""
+        if self._lf_may_follow and self.size == 1 and self._data[0] == _LF:
+            self._consume(1)
+        self._lf_may_follow = self._lf_may_follow and self.size > 1
 
     def _resynchronise(self) -> int:
         while self.size:
@@ -191,10 +195,13 @@ class Framer:
         return is_line or not crc16(self._data, 0, end)
 
     def _is_unsized(self, start: int) -> bool:
-        """Only silence shows the end of an unknown function, or of function 08's and 43's data."""
+        """Only silence shows the end of an unknown function, or of function 08's and 43's data.
+
+        A user-defined code that we use may also be another maker's, with another length.
+        """
         function = self._data[start + 1]
         is_known = modbus_request_end(self._data, start, start + 2)
-        return function in (8, 43) or (function < 0x80 and not is_known)
+        return function < 0x80 and (function == 8 or function >= 43 or not is_known)
 
     def _take_unterminated(self) -> int:
         """Take a command that came in one burst without its CR. Typing pauses more than once."""
@@ -263,7 +270,7 @@ class Framer:
         self._marks[0] = self._marks[0] or _PAUSE
 
     def _drop(self, count: int) -> None:
-        size = self.size - count
+        size, self._lf_may_follow = self.size - count, self._data[count - 1] == _CR
         if size:
             copy(self._data, 0, self._data, count, self.size)
         copy(self._marks, 0, self._marks, count, self.size + 1)

@@ -37,6 +37,7 @@ class PduServer:
         self.handlers: dict[int, Handler] = {
             6: self._write_register,
             16: self._write_registers,
+            17: self._report_server_id,
             22: self._mask_register,
             23: self._write_then_read,
             43: self._identify,

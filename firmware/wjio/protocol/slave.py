@@ -5,6 +5,7 @@ from wjio.kernels import copy, crc16
 from wjio.module.refusal import ILLEGAL_FUNCTION, ILLEGAL_VALUE
 from wjio.protocol.ascii import Exchange, hex_pair
 from wjio.protocol.pdu import PduServer
+from wjio.protocol.roll_call import CALL_FUNCTION, HAS_CHECKSUM, TAKES_ASCII, TAKES_MODBUS, RollCall
 from wjio.protocol.tunnel import TAGGED_FUNCTION, TaggedFunction
 
 TYPE_CHECKING = False
@@ -32,11 +33,12 @@ _COUNTERS = ("frames", "damaged_frames", "refusals", "requests", "unanswered")
 class SerialSlave:
     """Answers the frame at the start of `request` in `reply`, and returns the reply's length."""
 
-    def __init__(self, module: "IoModule") -> None:
+    def __init__(self, module: "IoModule", unique_id: bytes = b"") -> None:
         self.request = bytearray(REQUEST_CAPACITY)
         self.reply = bytearray(_LONGEST_FRAME)
         self.health = module.health
         self.takes_unterminated = module.model.takes_unterminated
+        self.roll_call = RollCall(module, unique_id)
         self._module = module
         self._request_pdu = memoryview(self.request)[1:]
         self._reply_pdu = memoryview(self.reply)[1:]
@@ -64,6 +66,7 @@ class SerialSlave:
         if not address:
             return self._obey_broadcast(length)
         if address != self.modbus_address or length > _LONGEST_FRAME:
+            self.roll_call.is_called = False  # A master has gone on to other things.
             return 0
         self._note_request()
         if self._listens_only:
@@ -81,8 +84,10 @@ class SerialSlave:
     def answer_command(self, length: int) -> int:
         exchange = self._exchange
         if length < 3 or hex_pair(self.request, 1) != exchange.address:
+            self.roll_call.is_called = False
             return 0
-        if not self._takes_ascii or self._listens_only:
+        # Modbus cannot reach address 0, so there ASCII is answered whatever the protocol.
+        if (exchange.address and not self._takes_ascii) or self._listens_only:
             return 0
         length = exchange.answer(self.request, length)
         if length:
@@ -95,11 +100,25 @@ class SerialSlave:
             self.modbus_address = 1 if self._module.in_init else self._exchange.address
 
     def _obey_broadcast(self, length: int) -> int:
-        if not self._takes_modbus or self._listens_only or self.request[1] not in _WRITES:
+        if self._listens_only:
+            return 0
+        if self.request[1] == CALL_FUNCTION:
+            self._hear_call(length)
+        if not self._takes_modbus or self.request[1] not in _WRITES:
             return 0
         self._note_request()
         self._answer_pdu(self._request_pdu, length - 3, self._reply_pdu)
         return self._stay_silent()
+
+    def _hear_call(self, length: int) -> None:
+        """It is no request: it neither starts nor restarts the safe timeout."""
+        address = self._exchange.address
+        flags = (
+            TAKES_ASCII * (self._takes_ascii or not address)
+            | TAKES_MODBUS * (self.modbus_address > 0)
+            | HAS_CHECKSUM * self._exchange.has_checksum
+        )
+        self.roll_call.hear(bytes(self.request[: length - 2]), address, flags)
 
     def _listen(self, length: int) -> int:
         request = self.request

@@ -8,7 +8,7 @@ from binascii import hexlify, unhexlify
 
 from wjio.compat import const
 from wjio.kernels import copy, crc16
-from wjio.module.refusal import ILLEGAL_VALUE
+from wjio.module.refusal import ILLEGAL_FUNCTION, ILLEGAL_VALUE
 from wjio.protocol.pdu import LONGEST_PDU, PduServer
 
 TYPE_CHECKING = False
@@ -38,7 +38,7 @@ class TaggedFunction:
 
     def answer(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length <= _HEADER or request[1] != length - 2 or request[_HEADER] == TAGGED_FUNCTION:
-            return -ILLEGAL_VALUE
+            return -ILLEGAL_FUNCTION  # It is another maker's use of this code.
         copy(reply, 2, request, 2, _HEADER)
         reply[1] = _TAG + _answer_within(
             MOST_TAGGED_REGISTERS,

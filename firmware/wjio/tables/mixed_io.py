@@ -42,7 +42,7 @@ def digital_fields(do_count: int) -> "list[Field]":
     """Return the coils, which are registers too."""
     power_on = Setting("do_power_on", 0, 0, (1 << do_count) - 1)
     return [
-        Live(30, "di", DI_COUNT, lambda module, index: module.di.state() >> index & 1),
+        Live(30, "di", DI_COUNT, _read_di),
         Live(40, "do", do_count, lambda module, index: module.do >> index & 1, _stage_do),
         StoredBits(40 + do_count, power_on, do_count),
     ]
@@ -81,7 +81,9 @@ def other_fields(signal_range: "SignalRange") -> "list[Field]":
 def read_all(exchange: "Exchange") -> None:
     module = exchange.module
     heap_lock()
-    if put_all_inputs(exchange):
+    if module.di.unsupplied:
+        exchange.refuse()
+    elif put_all_inputs(exchange):
         do_count, values, output = module.model.do_count, module.settings.values, module.ao[0]
         exchange.put_digits(module.di.state(), DI_COUNT, 2, _COMMA)
         exchange.put_digits(module.do, do_count, 2, _COMMA)
@@ -96,7 +98,7 @@ def read_all(exchange: "Exchange") -> None:
 
 def read_one(exchange: "Exchange") -> None:
     module, channel = exchange.module, exchange.take(1)
-    if channel == 8:
+    if channel == 8 and not module.di.unsupplied:
         exchange.put_digits(module.di.state(), DI_COUNT, 2, _DATA_LEAD)
     elif channel == 9:
         exchange.put_digits(module.do, module.model.do_count, 2, _DATA_LEAD)
@@ -124,6 +126,10 @@ def read_display(exchange: "Exchange") -> None:
     exchange.put_digits(values["display_digits"], 1, 10)
     exchange.put_digits(values["display_full_scale"], 5, 10)
     exchange.put_digits(channel_mask(exchange.module), 4, 16)
+
+
+def _read_di(module: "IoModule", index: int) -> "int | None":
+    return None if module.di.unsupplied >> index & 1 else module.di.state() >> index & 1
 
 
 def _stage_do(change: Change, index: int, value: int) -> None:

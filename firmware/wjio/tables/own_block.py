@@ -74,6 +74,8 @@ def _status(module: "IoModule", _: int) -> int:
         | bool(module.ai.unmeasured) << 6
         | dac_fault << 7
         | module.health.has_ads1015 << 8
+        | module.health.program_stopped << 9
+        | module.health.sampling_stalled << 10
     )
 
 

@@ -83,7 +83,7 @@ class Traffic:
         if kind == 2:
             return b"\x03" + words(randrange(256, 1000), 1), b"\x83\x02", None
         if kind == 3:
-            return b"\x11", b"\x91\x01", None
+            return b"\x07", b"\x87\x01", None
         return b"\x03" + words(50, 1), b"\x03\x02" + words(self.ao_mv), None
 
     def _own_command(self) -> Frame:

@@ -18,7 +18,7 @@ STATUS_BITS = (
     "a DAC does not answer",
     "an ADC is a 12-bit ADS1015",
     "the program was stopped",
-    "sampling has stalled",
+    "sampling has stalled since the start",
 )
 OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED = "over range", "open loop", "chip fault", "closed"
 CHANNEL_BITS = (OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED)
