@@ -128,7 +128,27 @@ ESP32_MISTAKES = {
     "[rs485]\nuart = 0": "rs485.uart must be 1 or 2",
     '[network]\nkind = "lan"': "network.mdc is missing",
 }
+S3_MISTAKES = {
+    "[do]\npins = [19]": "do.pins[0]: pin 19 is already used by USB",
+    "[do]\npins = [43]": "do.pins[0]: pin 43 is already used by the REPL",
+    "[do]\npins = [26]": "do.pins[0]: pin 26 is not a free GPIO",
+    "[do]\npins = [35]": "do.pins[0]: pin 35 is already used by the board",
+    "[rs485]\nde = 18": "rs485.de: pin 18 moves while the chip boots",
+    "[di]\npins = [45]": "di.pins[0]: pin 45 is read while the chip boots",
+    '[network]\nkind = "lan"': 'network.kind must be "wifi" on an esp32s3',
+}
+C3_MISTAKES = {
+    "[do]\npins = [18]": "do.pins[0]: pin 18 is already used by USB",
+    "[do]\npins = [11]": "do.pins[0]: pin 11 is not a free GPIO",
+    "init_pin = 4\n[do]\npins = [6]": "do.pins[0]: pin 6 moves while the chip boots",
+    "[i2c]\nsda = 9\nscl = 8": "i2c.sda: pin 9 is read while the chip boots",
+    "[rs485]\ntx = 3\nrx = 2": "rs485.rx: pin 2 is read while the chip boots",
+    "[rs485]\nuart = 2": "rs485.uart must be 1 on an esp32c3",
+    "[i2c]\nbus = 1": "i2c.bus must be 0 on an esp32c3",
+}
 MISTAKES = [
+    *(("esp32_s3", *row) for row in S3_MISTAKES.items()),
+    *(("esp32_c3", *row) for row in C3_MISTAKES.items()),
     *(("pico", *row) for row in PICO_MISTAKES.items()),
     *(("esp32", *row) for row in ESP32_MISTAKES.items()),
     ("wt32_eth01", "[i2c]\nsda = 21", "i2c.sda: pin 21 is already used by Ethernet"),

@@ -138,6 +138,28 @@ def test_only_the_original_esp32_is_an_esp32(chip):
         runtime.check_chip("it", f"Some board with {chip}", load_board("esp32"))
 
 
+@pytest.mark.parametrize("chip", ["ESP32S3", "ESP32-S3", "ESP32-S3FH4R2"])
+def test_an_s3_is_known_by_each_spelling(chip):
+    runtime.check_chip("it", f"Some board with {chip}", load_board("esp32_s3"))
+    with pytest.raises(UserError, match="esp32_c3 is for an ESP32C3"):
+        runtime.check_chip("it", f"Some board with {chip}", load_board("esp32_c3"))
+
+
+@pytest.mark.parametrize(
+    ("name", "product", "machine", "architecture"),
+    [("esp32_s3", 0x4001, "ESP32S3", 10), ("esp32_c3", 0x1001, "ESP32C3", 11)],
+)
+def test_a_newer_esp32_is_found_on_its_own_usb_port(
+    name, product, machine, architecture, board, usb_ports, wjio
+):
+    usb_ports(("/dev/a_pico", 0x2E8A, 0x0005), (board.port, 0x303A, product))
+    board.implementation |= {"_machine": f"It with {machine}", "_mpy": architecture << 10 | 0x306}
+    watchdog = {}
+    board.machine.WDT = watchdog.update
+    assert f"flashed WJ31-A4 for {name}" in wjio("flash", "WJ31-A4", "--board", name)
+    assert watchdog == {"timeout": 7 * 24 * 3600 * 1000}
+
+
 @pytest.mark.parametrize(
     ("error", "message"),
     [

@@ -12,6 +12,7 @@ from wjio_tools.part import is_serial, model_names, parse_part
 FLASH = 0x1000_0000
 RP2040, ABSOLUTE, RP2350_ARM, RP2350_RISC_V = 0xE48BFF56, 0xE48BFF57, 0xE48BFF59, 0xE48BFF5A
 PICO, PICO_W, PICO_2 = (0x100A_0000, 352), (0x1012_C000, 212), (0x1010_0000, 768)
+PICO_2_W = (FLASH + 1536 * 1024, 640)
 APPLICATION = [("nvs", 0x9000, 0x6000), ("factory", 0x1_0000, 0x1F_0000)]
 NETWORK_MODELS = [name for name in model_names() if not is_serial(parse_part(f"{name}-A4").model)]
 
@@ -57,14 +58,14 @@ def uf2(program, family=RP2040):
     )
 
 
-def esp32_bin(partitions=APPLICATION, chip=0):
-    bootloader = struct.pack("<B11xH", 0xE9, chip).ljust(0x7000, b"\xff")
+def esp32_bin(partitions=APPLICATION, chip=0, address=0x1000):
+    bootloader = struct.pack("<B11xH", 0xE9, chip).ljust(0x8000 - address, b"\xff")
     table = b"".join(
-        struct.pack("<2sBBLL16sL", b"\xaa\x50", 1, 0, address, size, label.encode(), 0)
-        for label, address, size in partitions
+        struct.pack("<2sBBLL16sL", b"\xaa\x50", 1, 0, start, size, label.encode(), 0)
+        for label, start, size in partitions
     )
     checksum_row = b"\xeb\xeb" + b"\xff" * 14 + bytes(range(16))
-    return (bootloader + table + checksum_row).ljust(0xF000, b"\xff") + b"MicroPython v1.26.1"
+    return bootloader + (table + checksum_row).ljust(0x8000, b"\xff") + b"MicroPython v1.26.1"
 
 
 def burn(blocks, family):
@@ -98,8 +99,12 @@ def command(tmp_path):
 
 @pytest.mark.parametrize(
     ("board", "place", "family", "preamble"),
-    [("pico", PICO, RP2040, b""), ("pico2", PICO_2, RP2350_ARM, E10_BLOCK)],
-    ids=["pico", "pico2"],
+    [
+        ("pico", PICO, RP2040, b""),
+        ("pico2", PICO_2, RP2350_ARM, E10_BLOCK),
+        ("pico2_w", PICO_2_W, RP2350_ARM, E10_BLOCK),
+    ],
+    ids=["pico", "pico2", "pico2_w"],
 )
 def test_a_uf2_replaces_all_of_the_file_system(
     board, place, family, preamble, command, wjio, tmp_path
@@ -132,6 +137,21 @@ def test_a_bin_follows_its_partition_table(partitions, start, end, command, wjio
     assert read_littlefs_image(flash[start:]) == tree_for("esp32")
 
 
+@pytest.mark.parametrize(
+    ("board", "name", "chip", "mebibytes"),
+    [("esp32_s3", "esp32s3", 9, 8), ("esp32_c3", "esp32c3", 5, 4)],
+)
+def test_a_newer_esp32_starts_at_address_zero(
+    board, name, chip, mebibytes, command, wjio, tmp_path
+):
+    base = esp32_bin(chip=chip, address=0)
+    assert f"--chip {name} write-flash 0x0 " in wjio(*command(board, base))
+    flash = (tmp_path / "out").read_bytes()
+    assert flash.startswith(base)
+    assert len(flash) == mebibytes * 2**20
+    assert read_littlefs_image(flash[0x20_0000:]) == tree_for(board)
+
+
 def test_micropython_mounts_the_bins_files_as_the_esp32_does(command, wjio, micropython, tmp_path):
     wjio(*command("esp32", esp32_bin()))
     write_tree({"file_system.bin": (tmp_path / "out").read_bytes()[0x1F_F000:]}, tmp_path)
@@ -157,6 +177,7 @@ BAD_BASES = [
     ("pico2", E10_BLOCK, "not a whole UF2"),
     ("esp32", uf2(rp2_program()), "download/ESP32_GENERIC/"),
     ("esp32", esp32_bin(chip=9), "not a .bin for the original ESP32"),
+    ("esp32_c3", esp32_bin(chip=9, address=0), "not a .bin for an ESP32C3"),
     ("esp32", esp32_bin([]), "no partition table"),
     ("esp32", esp32_bin([*APPLICATION, ("ffat", 0x20_0000, 0x20_0000)]), "FAT"),
     ("esp32", esp32_bin([("factory", 0x1_0000, 0x3F_0000)]), "no room"),

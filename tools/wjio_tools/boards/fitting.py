@@ -73,6 +73,6 @@ def _network(part: Part, board: Board) -> dict[str, Any]:
             "http_port": HTTP_PORT,
             "page": PAGE_PATH,
             "timer_id": CHIPS[board.chip].timer_id,
-            "can_set_mac": network.kind != "wifi" or board.chip == "esp32",  # not a Pico W's radio
+            "can_set_mac": network.kind != "wifi" or CHIPS[board.chip].can_set_wifi_mac,
         }
     }

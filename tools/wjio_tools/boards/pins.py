@@ -16,6 +16,7 @@ class _Use(NamedTuple):
     needs_driver: bool = True  # an output stage, or a pull resistor
     must_rest_at_boot: bool = False
     is_input: bool = False  # its level at boot is not ours to choose
+    rests_high: bool = False  # but it has a pull-up, and no other chip drives it
     unit: int | None = None  # the UART or I2C bus that must reach the pin
 
 
@@ -24,6 +25,8 @@ def check_pins(board: Board) -> None:
     if board.rs485 and board.rs485.uart not in chip.uarts:
         choices = " or ".join(map(str, chip.uarts))
         raise UserError(f"{board.name}: rs485.uart must be {choices} on an {chip.name}")
+    if board.i2c.bus not in chip.i2c_buses:
+        raise UserError(f"{board.name}: i2c.bus must be {chip.i2c_buses[0]} on an {chip.name}")
     users = chip.taken | dict.fromkeys(board.reserved_pins, "the board (reserved_pins)")
     if board.network:
         _check_network(board, board.network)
@@ -40,11 +43,10 @@ def check_pins(board: Board) -> None:
 
 
 def _check_network(board: Board, network: Network) -> None:
-    wired_kind = "lan" if board.chip == "esp32" else "wiznet5k"
-    if network.kind not in ("wifi", wired_kind):
-        raise UserError(
-            f'{board.name}: network.kind must be "wifi" or "{wired_kind}" on an {board.chip}'
-        )
+    kinds = ("wifi", CHIPS[board.chip].wired_network)
+    if network.kind not in kinds:
+        choices = " or ".join(f'"{kind}"' for kind in kinds if kind)
+        raise UserError(f"{board.name}: network.kind must be {choices} on an {board.chip}")
     if network.kind != "lan":
         return
     for key in ("mdc", "mdio"):
@@ -63,7 +65,9 @@ def _problem(chip: Chip, use: _Use, pin: int) -> str | None:
         return f"is only an input, without pull resistors; {cure}choose one below 34"
     if use.must_rest_at_boot and pin in chip.moving_at_boot:
         return "moves while the chip boots, and would switch what it drives; choose another"
-    if use.is_input and pin in chip.read_at_boot:
+    if use.is_input and (
+        pin in chip.read_at_boot or (pin in chip.high_at_boot and not use.rests_high)
+    ):
         return "is read while the chip boots, and could keep it from starting; choose another"
     if use.unit is not None and not chip.routes(job, use.unit, pin):
         fit = [str(each) for each in sorted(chip.pins) if chip.routes(job, use.unit, each)]
@@ -78,7 +82,7 @@ def _uses(board: Board) -> Iterator[_Use]:
         yield _Use("rs485.rx", line.rx, needs_driver=False, is_input=True, unit=line.uart)
         yield _Use("rs485.de", line.de, must_rest_at_boot=True)
     yield _Use("i2c.sda", board.i2c.sda, is_input=True, unit=board.i2c.bus)
-    yield _Use("i2c.scl", board.i2c.scl, is_input=True, unit=board.i2c.bus)
+    yield _Use("i2c.scl", board.i2c.scl, is_input=True, rests_high=True, unit=board.i2c.bus)
     yield _Use("init_pin", board.init_pin, is_input=True)
     for index, pin in enumerate(board.di.pins):
         yield _Use(f"di.pins[{index}]", pin, needs_driver=board.di.pull is not None, is_input=True)

@@ -33,7 +33,7 @@ def flash(
     if problem := missing_credentials(part, wiring, setting or ()):
         raise UserError(problem)
     tree = make_tree(part, wiring, setting or ())
-    port = port or find_port()
+    port = port or find_port(CHIPS[wiring.chip])
     try:
         with open_repl(port) as repl:
             _check_runtime(repl, port, part, wiring, tree)

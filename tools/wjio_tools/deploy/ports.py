@@ -5,18 +5,18 @@ from pathlib import Path
 
 from serial.tools import list_ports
 
+from wjio_tools.boards import CHIPS, Chip
 from wjio_tools.errors import UserError
 
-_RP2_MICROPYTHON = (0x2E8A, 0x0005)  # USB vendor and product
 
+def find_port(chip: Chip | None = None) -> str:
+    """Return the port of the one board that is on USB by its processor's own port.
 
-def find_port() -> str:
-    """Return the port of the one board that names itself as MicroPython on USB.
-
-    No other port is tried: an ESP32's USB bridge looks just like an adapter on a live bus.
+    No other port is tried: a USB bridge on a board looks just like an adapter on a live bus.
     """
+    ids = {each for kind in ([chip] if chip else CHIPS.values()) for each in kind.usb_ids}
     ports = [port for port in sorted(list_ports.comports()) if port.vid is not None]
-    boards = [port.device for port in ports if (port.vid, port.pid) == _RP2_MICROPYTHON]
+    boards = [port.device for port in ports if (port.vid, port.pid) in ids]
     if len(boards) == 1:
         return boards[0]
     if boards:

@@ -37,7 +37,7 @@ def check_network(subject: str, classes: Container[str], part: Part, board: Boar
 
 def check_chip(subject: str, machine: str, board: Board) -> None:
     """`machine` is like "Raspberry Pi Pico with RP2040". An ESP32-S3 is no ESP32."""
-    if not re.search(rf" with {board.chip}(?!-?[chps]\d)", machine, re.IGNORECASE):
+    if not re.search(rf" with {board.chip}(?![chps]\d)", machine.replace("-", ""), re.IGNORECASE):
         raise UserError(
             f"{subject} is a {machine}, but {board.name} is for an {board.chip.upper()}; "
             "name another --board or --port"
