@@ -15,27 +15,48 @@ from wjio.module.calibration import Calibration
 from wjio.module.digital_inputs import DigitalInputs
 from wjio.module.health import Health
 from wjio.module.io_module import IoModule
+from wjio.module.ranges import SignalRange
 from wjio.module.settings import Settings
 from wjio.scheduler import UNLIMITED_US, Scheduler
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
     from wjio.interfaces import Clock, Config, Files, Machine, Wiring
     from wjio.models.model import Model
     from wjio.scheduler import Task
 
+    LoadCode = Callable[[str], dict[str, Any]]
+    """Runs the user's file that config.json names so, and returns its globals."""
+
 _LONGEST_SETTLING_MS = const(100)
+
+
+def import_code(name: str) -> "dict[str, Any]":
+    names: dict[str, Any] = __import__(name, None, None, ("__name__",)).__dict__
+    return names
 
 
 class App:
     """A module on its chips, with no wire yet. Making one sets the power-on outputs."""
 
     def __init__(
-        self, config: "Config", machine: "Machine", clock: "Clock", files: "Files", reset_cause: int
+        self,
+        config: "Config",
+        machine: "Machine",
+        clock: "Clock",
+        files: "Files",
+        reset_cause: int,
+        load_code: "LoadCode" = import_code,
     ) -> None:
         self.machine = machine
         self.clock = clock
-        model = models.load(config["model"], config["range"])
+        if "model_file" in config:
+            model = load_code(config["model_file"])["describe"](SignalRange(config["range"]))
+        else:
+            model = models.load(config["model"], config["range"])
         # Records are named after the part: one range's values and trim are wrong for another.
         settings = Settings(
             model.settings, Record(files, "settings-" + model.part), config["first_boot"]
@@ -43,6 +64,7 @@ class App:
         do_pins = OutputPins(machine, config["do"], settings.values.get("do_power_on", 0))
         calibration = Calibration(Record(files, "calibration-" + model.part), model.trim_zero_ppm)
         self._bus = I2cBus(machine, clock, config["i2c"])
+        self.i2c = self._bus.i2c
         outputs = self._open_outputs(config["ao"], model, settings, calibration)
 
         pin, number = machine.Pin, config["init_pin"]
@@ -62,7 +84,8 @@ class App:
             self.is_init_on(),
         )
         self.watchdog = Watchdog(machine, config["watchdog_control"])
-        self.scheduler = Scheduler(clock, self._make_tasks(config["averaging"]))
+        self.tasks = self._make_tasks(config["averaging"])
+        self.scheduler = Scheduler(clock, self.tasks)
 
     def is_init_on(self) -> bool:
         return self._init_pin is not None and not self._init_pin.value()

@@ -1,25 +1,30 @@
 """Starts the module, and leaves its outputs safe however it stops."""
 
-import io
-import sys
-
-from wjio.app import App
+from wjio.app import App, import_code
 from wjio.compat import const
+from wjio.crash_report import CRASH_FILE, describe, keep_report
 from wjio.heap import release_heap
 from wjio.module import health
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from wjio.app import LoadCode
     from wjio.interfaces import Clock, Config, Files, Machine, Service
 
-CRASH_FILE = "crash.txt"
+__all__ = ("CRASH_FILE", "Supervisor")
+
 _CAUSE_FILE = "restart"  # an RP2 reports every reset but power-on as the watchdog's
 _CRASH_PAUSE_MS = const(2000)  # time to press Ctrl-C, and a brake on a crash that repeats
 
 
 class Supervisor:
     def __init__(
-        self, config: "Config", machine: "Machine", clock: "Clock", files: "Files"
+        self,
+        config: "Config",
+        machine: "Machine",
+        clock: "Clock",
+        files: "Files",
+        load_code: "LoadCode" = import_code,
     ) -> None:
         self.app: App | None = None
         self.service: Service | None = None
@@ -27,14 +32,13 @@ class Supervisor:
         self._machine = machine
         self._clock = clock
         self._files = files
+        self._load_code = load_code
 
     def run(self) -> None:
         """Serve until a restart, which does not return, or until Ctrl-C."""
         try:
             try:
-                service = self.start()
-                forget_start_up()
-                service.run()
+                self.start().run()
             except Exception as error:  # noqa: BLE001 - the last line of defence
                 self.recover(error)
             self.restart()
@@ -47,10 +51,16 @@ class Supervisor:
 
     def start(self) -> "Service":
         config, self._config = self._config, {}  # Each part keeps only what it needs of it.
-        self.app = app = App(config, self._machine, self._clock, self._files, self._reset_cause())
+        files, load_code = self._files, self._load_code
+        cause, was_meant = self._reset_cause()
+        self.app = app = App(config, self._machine, self._clock, files, cause, load_code)
         self._forget_cause()
         wire = __import__(app.module.model.service, None, None, ("open_service",))
         app.settle()
+        if "program" in config:
+            from wjio.program.runner import Runner
+
+            app.tasks.append(Runner(app, config["program"], files, load_code, not was_meant))
         service: Service = wire.open_service(app, config)
         self.service = service
         app.watchdog.arm()
@@ -64,13 +74,7 @@ class Supervisor:
     def recover(self, error: BaseException) -> None:
         """Record an unexpected exception and restart."""
         is_safe = self._make_safe()
-        try:
-            report = _describe(error)
-            print(report)
-            if self._files.read(CRASH_FILE) != report.encode():
-                self._files.replace(CRASH_FILE, report.encode())
-        except Exception:  # noqa: BLE001 - the restart matters more than its record
-            pass
+        keep_report(self._files, describe(error))
         self._note_cause(health.CRASH)
         if is_safe:
             self._clock.sleep_ms(_CRASH_PAUSE_MS)
@@ -96,32 +100,21 @@ class Supervisor:
         except (OSError, MemoryError):
             pass
 
-    def _reset_cause(self) -> int:
+    def _reset_cause(self) -> "tuple[int, bool]":
+        """Return why the board started, and whether someone meant it to."""
         cause = self._machine.reset_cause()
         if cause == self._machine.PWRON_RESET:
-            return health.POWER_ON
+            return health.POWER_ON, True
         try:
             noted = self._files.read(_CAUSE_FILE)
         except OSError:
             noted = None
         if noted:
-            return noted[0] & 0x0F
-        return health.WATCHDOG if cause == self._machine.WDT_RESET else health.OTHER
+            return noted[0] & 0x0F, noted[0] & 0x0F != health.CRASH
+        return health.WATCHDOG if cause == self._machine.WDT_RESET else health.OTHER, False
 
     def _forget_cause(self) -> None:
         try:
             self._files.remove(_CAUSE_FILE)
         except OSError:
             pass
-
-
-def forget_start_up() -> None:
-    """On a board, frees the code that only start-up needs. `wjio build` writes the body."""
-
-
-def _describe(error: BaseException) -> str:
-    if not hasattr(sys, "print_exception"):  # CPython
-        return repr(error)
-    text = io.StringIO()
-    sys.print_exception(error, text)
-    return str(text.getvalue())

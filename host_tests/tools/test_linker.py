@@ -1,10 +1,10 @@
 """The linked firmware, run from its own main.py. The emulated Pico runs the compiled one."""
 
-import ast
 import json
 import os
 import re
 import subprocess
+import sys
 import textwrap
 from functools import cache
 
@@ -65,35 +65,26 @@ def test_linking_adds_no_tuple_to_a_paired_assignment():
 
 @pytest.fixture
 def link_sources(tmp_path, monkeypatch):
-    """Link a made-up firmware, whose main.py calls `Supervisor().run()`. Return its globals."""
+    """Link a made-up firmware whose main.py prints `expression`, and return what CPython prints."""
     monkeypatch.setattr(source_module, "FIRMWARE_PACKAGE", tmp_path / "wjio")
 
-    def make(start, run, **modules):
-        modules["supervisor"] = f"""
-            from wjio import one
-            def forget_start_up(): pass
-            class Supervisor:
-                def start(self): return {start}
-                def run(self):
-                    made = self.start()
-                    forget_start_up()
-                    return {run}
-        """
+    def run(expression, **modules):
+        modules["supervisor"] = f"from wjio import one\ndef run(): return {expression}"
         files = {f"wjio/{name}.py": textwrap.dedent(text) for name, text in modules.items()}
         files["wjio/__init__.py"] = ""
-        files["main.py"] = "from wjio.supervisor import Supervisor\nSupervisor().run()"
+        files["main.py"] = "from wjio.supervisor import run\nprint(run())"
         write_tree({name: text.encode() for name, text in files.items()}, tmp_path)
-        tree = ast.parse(link(tmp_path / "main.py", {}).package)
-        namespace = {"__name__": "wjio"}
-        exec(compile(tree, "linked", "exec"), namespace)
-        return namespace
+        linked = link(tmp_path / "main.py", {})
+        stems = {"main": linked.main, "wjio/__init__": linked.package, **linked.others}
+        write_tree({f"{stem}.py": text.encode() for stem, text in stems.items()}, tmp_path / "out")
+        command = [sys.executable, "-S", "-E", tmp_path / "out/main.py"]
+        return subprocess.run(command, capture_output=True, check=True, text=True).stdout.strip()
 
-    return make
+    return run
 
 
 def test_equal_names_in_two_modules_stay_apart(link_sources):
-    linked = link_sources(
-        "0",
+    printed = link_sources(
         "one.result(3)",
         one="""
             from wjio.two import result as other
@@ -107,25 +98,38 @@ def test_equal_names_in_two_modules_stay_apart(link_sources):
             def result(value): return _helper(value)
         """,
     )
-    assert linked["Supervisor"]().run() == (12, 13)
+    assert printed == "(12, 13)"
 
 
-def test_only_code_that_nothing_can_call_later_is_freed(link_sources):
-    linked = link_sources(
-        "one.set_up()",
-        "made(), one.Late().value",
+def test_an_import_inside_a_function_still_loads_late_and_shares_the_rest(link_sources):
+    printed = link_sources(
+        "one.result()",
         one="""
-            class Base:
-                def __init__(self): self.value = 5
-            class Late(Base): pass
-            def _called_back(): return 7
-            def set_up():
-                Base()
-                return lambda: _called_back()
+            from wjio.shared import seen
+            def _helper(): return "one"
+            def result():
+                seen.append("before")
+                from wjio.two import _helper as other
+                return _helper(), other(), seen
         """,
+        two="""
+            from wjio.shared import seen
+            seen.append("loaded")
+            def _helper(): return "two"
+        """,
+        shared="seen = []",
     )
-    assert linked["Supervisor"]().run() == (7, 5)
-    assert linked["set_up"] is None
+    assert printed == "('one', 'two', ['before', 'loaded'])"
+
+
+@pytest.mark.parametrize("name", model_names())
+def test_each_linked_definition_leads_back_to_its_line_in_the_source(name):
+    linked = linked_model(name)
+    for stem, source in {"wjio/__init__": linked.package, **linked.others}.items():
+        for line, place in zip(source.splitlines(), linked.places[stem], strict=True):
+            if keyword := re.match(r" *(def|class|raise|while|except)\b", line):
+                original = (ROOT / "firmware" / place[0]).read_text().splitlines()[place[1] - 1]
+                assert original.strip().startswith(keyword[1]), place
 
 
 @pytest.mark.parametrize(
@@ -140,4 +144,4 @@ def test_only_code_that_nothing_can_call_later_is_freed(link_sources):
 )
 def test_what_cannot_be_linked_is_refused(link_sources, source, complaint):
     with pytest.raises(source_module.LinkError, match=complaint):
-        link_sources("0", "0", one=source, two="total = []")
+        link_sources("0", one=source, two="total = []")

@@ -10,6 +10,7 @@ from wjio.models.model import Model
 from wjio_tools.errors import UserError, suggest
 from wjio_tools.paths import FIRMWARE_PACKAGE
 from wjio_tools.user_code.model_file import ModelFile, read_model_file
+from wjio_tools.user_code.program_file import Program
 
 _SERIAL_SUFFIXES = ("485", "232")
 _NETWORK_SUFFIXES = ("RJ45",)
@@ -20,6 +21,7 @@ class Part:
     model: Model
     address: int | None = None  # to start at, if the part number gave one
     model_file: Path | None = None  # where the model is from, if it is the user's own
+    program: Program | None = None
 
     def __str__(self) -> str:
         return self.model.part if self.address is None else f"{self.model.part}@{self.address}"

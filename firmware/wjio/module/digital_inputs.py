@@ -17,8 +17,10 @@ class DigitalInputs:
         self.is_sampled = False  # whether `sample` must be called every millisecond
         # High word, then low word: a 32-bit count would outgrow a small integer.
         self.pulse_words = array("H", [0] * 2 * count)
-        self._read_pins = (lambda: read_pins() | self._supplied) if written else read_pins
         self._debounce_ms = self._counted = self._state = self._supplied = 0
+        self._read_pins = read_pins
+        if written:
+            self._read_pins = lambda: read_pins() | self._supplied
         self._changed_ms = [-1] * count
 
     def configure(self, debounce_ms: int, counted: int) -> None:
@@ -37,6 +39,10 @@ class DigitalInputs:
         if self.unsupplied & bit:  # The first value is no edge, and must show at once.
             self._state = self._state & ~bit | level << channel
             self.unsupplied ^= bit
+
+    def withdraw(self, channels: int) -> None:
+        """Leave these written inputs without a value again."""
+        self.unsupplied |= channels
 
     def sample(self, elapsed_ms: int) -> None:
         changed = self._read_pins() ^ self._state

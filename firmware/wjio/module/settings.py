@@ -44,23 +44,29 @@ class Settings:
     def __init__(
         self, declared: "tuple[Setting, ...]", store: "Store", first_boot: "dict[str, Any]"
     ) -> None:
-        self.declared = declared
+        self.declared: tuple[Setting, ...] = ()
+        self.values: dict[str, Any] = {}
         self.store = store
         stored = store.load()
         is_new = stored is None and not store.newer_format
         # Names that this release does not know are kept, for the release that wrote them.
         self._stored = stored if stored is not None else first_boot
-        self.values = self._factory_values()
-        for setting in declared:
-            if setting.accepts(self._stored.get(setting.name)):
-                self.values[setting.name] = self._stored[setting.name]
-            elif setting.name in self._stored:
-                store.fell_back = True
+        self.declare(declared)
         if is_new and first_boot:
             try:
                 self._write(first_boot)
             except RefusedError:
                 return  # They hold for this run, and diagnostics show the failed save.
+
+    def declare(self, settings: "tuple[Setting, ...]") -> None:
+        """Put further settings into force, with their stored values or else the factory's."""
+        self.declared += settings
+        for setting in settings:
+            self.values[setting.name] = setting.factory
+            if setting.accepts(self._stored.get(setting.name)):
+                self.values[setting.name] = self._stored[setting.name]
+            elif setting.name in self._stored:
+                self.store.fell_back = True
 
     def __getitem__(self, name: str) -> "Any":
         return self.values[name]
@@ -78,10 +84,8 @@ class Settings:
     def erase(self) -> None:
         """Put the factory's values into flash, then into force."""
         self._write({})
-        self.values.update(self._factory_values())
-
-    def _factory_values(self) -> "dict[str, Any]":
-        return {setting.name: setting.factory for setting in self.declared}
+        for setting in self.declared:
+            self.values[setting.name] = setting.factory
 
     def _write(self, stored: "dict[str, Any]") -> None:
         try:

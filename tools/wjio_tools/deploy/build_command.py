@@ -10,8 +10,15 @@ from wjio_tools.deploy.ownership import MARKS, PACKAGES, is_built
 from wjio_tools.deploy.tree import Tree, make_tree, write_tree
 from wjio_tools.deploy.wifi import missing_credentials
 from wjio_tools.errors import UserError
-from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
+from wjio_tools.options import (
+    BoardOption,
+    ModelFileOption,
+    ModuleArgument,
+    ProgramOption,
+    SettingOptions,
+)
 from wjio_tools.part import parse_part
+from wjio_tools.user_code.fitting import with_program
 
 
 def build(
@@ -19,9 +26,17 @@ def build(
     board: BoardOption,
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or an earlier build.")],
     setting: SettingOptions = None,
+    program: ProgramOption = None,
+    model_file: ModelFileOption = None,
 ) -> None:
-    """Write a board's file system into a folder."""
-    part, wiring = parse_part(module), load_board(board)
+    """Write a board's file system into a folder.
+
+    Examples:
+    wjio build WJ30-A4 --board pico --out build
+    wjio build WJ30-A4@5 --board pico --out build --setting baud=19200 --program thermostat.py
+    """
+    wiring = load_board(board)
+    part = with_program(parse_part(module, model_file), wiring, program)
     tree = make_tree(part, wiring, setting or ())
     _refuse_foreign_files(out, tree)
     if (out / "config.json").exists():

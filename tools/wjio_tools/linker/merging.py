@@ -1,9 +1,9 @@
 """Puts modules into one namespace, each behind those that it imports."""
 
 import ast
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
-from wjio_tools.linker.source_module import PACKAGE, LinkError, SourceModule, source_path
+from wjio_tools.linker.source_module import LinkError, SourceModule, source_path
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
@@ -14,26 +14,60 @@ class Namespace:
         self._names: dict[tuple[str, str], str] = {}  # (module, name there): name here
         for name in roots:
             self._load(name, ())
+        while missing := [name for name in self.imported_late() if name not in self.modules]:
+            self._load(missing[0], ())
+        self.foreign_imports = self._foreign_imports()
 
-    def merge(self, exports: dict[str, tuple[str, str]]) -> ast.Module:
-        imports = self._foreign_imports()
-        taken = {*imports, *exports}
+    def imported_late(self) -> list[str]:
+        """Return the modules that are imported inside functions."""
+        return [str(node.module) for each in self.modules.values() for node in each.late_imports]
+
+    def closure(self, roots: Iterable[str]) -> list[str]:
+        """Return these modules, and all that load with them."""
+        reached = list(dict.fromkeys(roots))
+        for name in reached:
+            reached += set(self.modules[name].needs()).difference(reached)
+        return reached
+
+    def merge(
+        self, homes: Mapping[str, str], exports: Mapping[str, tuple[str, str]]
+    ) -> dict[ast.stmt, SourceModule]:
+        """Return every statement, renamed, with its module.
+
+        `homes` gives for each module the name by which its file will be imported. `exports`
+        gives the module and name behind each name that is looked up from outside.
+        """
+        # An imported file becomes a global of the package.
+        files = {home.split(".")[1] for home in homes.values() if "." in home}
+        taken = {*self.foreign_imports, *files, *exports}
         self._names = {self._origin(*source): name for name, source in exports.items()}
         for module in self.modules.values():
             for name in module.defined:
                 if (module.name, name) not in self._names:
-                    unique = name if name not in taken else self._qualified(module, name, taken)
-                    self._names[module.name, name] = unique
-                    taken.add(unique)
-        body: list[ast.stmt] = list(imports.values())
+                    self._names[module.name, name] = self._qualified(module, name, taken)
+                    taken.add(self._names[module.name, name])
+        merged = {
+            _Renamer(self, module).visit(statement): module
+            for module in self.modules.values()
+            for statement in module.body
+        }
         for module in self.modules.values():
-            body += [_Renamer(self, module).visit(statement) for statement in module.body]
-        return ast.Module(body, [])
+            for node in module.late_imports:
+                self._redirect(node, module, homes)
+        return merged
 
     def resolve(self, module: str, name: str) -> str | SourceModule:
         """Return the name here of a module's global, or the module that it stands for."""
         origin = self._origin(module, name)
         return self._names.get(origin) or self.modules.get(".".join(origin)) or origin[1]
+
+    def _redirect(self, node: ast.ImportFrom, user: SourceModule, homes: Mapping[str, str]) -> None:
+        source = str(node.module)
+        for alias in node.names:
+            if (source, alias.name) not in self._names:
+                raise LinkError(f"{user.name}:{node.lineno}: import it from where it is defined")
+            alias.asname, alias.name = alias.asname or alias.name, self._names[source, alias.name]
+        node.module = homes[source]
 
     def _origin(self, module: str, name: str) -> tuple[str, str]:
         if source := self.modules.get(module):
@@ -96,11 +130,6 @@ class _Renamer(ast.NodeTransformer):
         if not isinstance(target, str) or self._is_local(target):
             raise LinkError(f"{self._module.name}:{node.lineno}: a local hides {node.attr}")
         return ast.Name(target, node.ctx)
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        if isinstance(node.func, ast.Name) and node.func.id == "__import__":
-            return ast.Call(node.func, [ast.Constant(PACKAGE)], [])
-        return self.generic_visit(node)
 
     def visit_Global(self, node: ast.Global) -> ast.AST:
         raise LinkError(f"{self._module.name}:{node.lineno}: keep state in an object")

@@ -1,7 +1,7 @@
 """One module of the firmware as it runs on a board, taken apart into imports and the rest."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from wjio_tools.paths import FIRMWARE_PACKAGE
@@ -23,6 +23,8 @@ def source_path(module: str) -> Path | None:
 class SourceModule:
     def __init__(self, name: str, path: Path) -> None:
         self.name = name
+        self.stem = name.replace(".", "/") + ("/__init__" if path.stem == "__init__" else "")
+        self.late_imports: list[ast.ImportFrom] = []  # of our modules, inside functions
         self.imported: dict[str, tuple[str, str]] = {}  # local name: (our module, its name there)
         self.starred: list[str] = []
         self.foreign_imports: list[ast.Import | ast.ImportFrom] = []
@@ -48,17 +50,32 @@ def bound_names(statement: ast.stmt) -> list[str]:
     return [node.id for node in names if isinstance(node.ctx, ast.Store)]
 
 
+def used_names(statements: Iterable[ast.stmt]) -> set[str]:
+    nodes = [node for statement in statements for node in ast.walk(statement)]
+    imported = {node.name for node in nodes if isinstance(node, ast.alias)}
+    return imported | {node.id for node in nodes if isinstance(node, ast.Name)}
+
+
 class _OnBoard(ast.NodeTransformer):
     """Drops what serves only the type checker, CPython or readers, and collects our imports."""
 
     def __init__(self, module: SourceModule) -> None:
         self._module = module
+        self._is_in_function = False
 
     def generic_visit(self, node: ast.AST) -> ast.AST:
         super().generic_visit(node)
         if getattr(node, "body", None) == [] and not isinstance(node, ast.Module):
             node.body = [ast.Pass()]  # type: ignore[attr-defined]
         return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef | ast.AsyncFunctionDef) -> ast.AST:
+        was_in_function, self._is_in_function = self._is_in_function, True
+        self.generic_visit(node)
+        self._is_in_function = was_in_function
+        return node
+
+    visit_AsyncFunctionDef = visit_FunctionDef  # noqa: N815 - ast names them
 
     def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
         if isinstance(node.test, ast.Name) and node.test.id == "TYPE_CHECKING":
@@ -86,6 +103,9 @@ class _OnBoard(ast.NodeTransformer):
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
         if not node.module or not source_path(node.module):
+            return node
+        if self._is_in_function:
+            self._module.late_imports.append(node)
             return node
         for alias in node.names:
             if alias.name == "*":

@@ -18,16 +18,17 @@ def mistake(path: Path, line: int | None, text: str) -> UserError:
 
 
 @contextmanager
-def mistakes_in(path: Path) -> Iterator[None]:
-    """Turn what the file's code raises into an error that names the last of its lines to run."""
+def mistakes_in(*paths: Path) -> Iterator[None]:
+    """Turn what these files' code raises into an error that names their last line to run."""
+    names = [str(path) for path in paths]
     try:
         yield
     except UserError:
         raise
     except (Exception, SystemExit) as error:
-        if isinstance(error, SyntaxError) and error.filename == str(path):
-            raise mistake(path, error.lineno, error.msg) from error
+        if isinstance(error, SyntaxError) and error.filename in names:
+            raise mistake(Path(error.filename), error.lineno, error.msg) from error
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-        line = lines[-1] if lines else None
+        places = [(Path(each.filename), each.lineno) for each in frames if each.filename in names]
+        path, line = places[-1] if places else (paths[0], None)
         raise mistake(path, line, f"{type(error).__name__}: {error}") from error

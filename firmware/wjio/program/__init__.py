@@ -1,0 +1,1 @@
+"""Runs a user's Python beside a model. A board without a program never loads it."""
