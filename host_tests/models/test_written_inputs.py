@@ -1,4 +1,4 @@
-"""Inputs that have no ADC, and the hooks that follow every reading."""
+"""Inputs that have no ADC, and the hook that follows every reading."""
 
 import pytest
 
@@ -54,14 +54,11 @@ def test_a_module_of_written_inputs_alone_has_no_chip_fault(start_written):
 
 
 @pytest.mark.parametrize("interpreter", ["cpython"], indirect=True)  # for the functions
-def test_every_reading_and_each_loss_is_told(prepare):
+def test_every_reading_is_told(prepare):
     bench = prepare("WJ30-A4", "rate=8", "channel_mask=1", ai0=10)
     bench.power_cycle()
-    inputs, readings, losses = bench.module.supervisor.app.module.ai, [], []
-    inputs.on_reading, inputs.on_loss = lambda *reading: readings.append(reading), losses.append
+    readings = []
+    bench.module.supervisor.app.module.ai.on_reading = lambda *reading: readings.append(reading)
     bench.run_ms(101)
-    bench.inject(0x48, "dead")
-    bench.run_ms(500)
     assert {(channel, round(level_ppm, -2)) for channel, level_ppm, _ in readings} == {(0, 500_000)}
     assert readings[-1][2] - readings[-41][2] == pytest.approx(80_000, abs=200)
-    assert losses == [1]

@@ -38,8 +38,10 @@ class Sampler:
 
     def follow(self, settings_changed: bool) -> None:
         """Plan anew if the rate or the open channels have changed."""
-        if not settings_changed or not self.scanners:
-            return
+        if settings_changed and self.scanners:
+            self._plan()  # a function of its own, since entering it allocates
+
+    def _plan(self) -> None:
         inputs = self._module.ai
         opened, rate = inputs.open & ~inputs.written, self._module.settings["rate"]
         if (opened, rate) == self._planned:

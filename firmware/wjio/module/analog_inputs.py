@@ -42,11 +42,12 @@ class AnalogInputs:
         self.unmeasured = 0  # enabled, but without a reading to give
         self.awaited = 0  # unmeasured, and about to be measured: requests wait for these
         self.levels_ppm = array("i", [0] * self.count)
+        # Since `clear_extremes`. Without a reading, the lowest is above the highest.
+        self.lowest_ppm = array("i", [_FULL_PPM] * self.count)
+        self.highest_ppm = array("i", [-_FULL_PPM] * self.count)
         self.on_reading: Callable[[int, int, int | None], None] | None = None
         """Told each fresh reading: its channel, its level, and its tick in microseconds, which a
         written input lacks. It runs inside a sampling step, so it must be quick."""
-        self.on_loss: Callable[[int], None] | None = None
-        """Told the mask of the channels whose run of readings has just broken off."""
         self._unsupplied = self.written
         self._codes = [0] * self.count
         self._unclamped_ppm = [0] * self.count
@@ -75,6 +76,10 @@ class AnalogInputs:
         if not -_FULL_PPM <= level_ppm <= _FULL_PPM:
             level_ppm = _FULL_PPM if level_ppm > 0 else -_FULL_PPM
         self.levels_ppm[channel] = level_ppm
+        if level_ppm < self.lowest_ppm[channel]:
+            self.lowest_ppm[channel] = level_ppm
+        if level_ppm > self.highest_ppm[channel]:
+            self.highest_ppm[channel] = level_ppm
         if self.unmeasured:
             self.unmeasured &= ~(1 << channel)
             self.awaited &= self.unmeasured
@@ -87,18 +92,35 @@ class AnalogInputs:
             raise RefusedError(DEVICE_FAILURE)
         self._unclamped_ppm[channel] = level_ppm
         self.levels_ppm[channel] = level_ppm = max(-_FULL_PPM, min(level_ppm, _FULL_PPM))
+        self.lowest_ppm[channel] = min(level_ppm, self.lowest_ppm[channel])
+        self.highest_ppm[channel] = max(level_ppm, self.highest_ppm[channel])
         self._unsupplied &= ~(1 << channel)
         self.unmeasured &= ~(1 << channel)
         if self.on_reading and self.open >> channel & 1:
             self.on_reading(channel, level_ppm, None)
 
+    def withdraw(self, channels: int) -> None:
+        """Leave these written inputs without a value again."""
+        self._unsupplied |= channels
+        self.fail(channels)
+
+    def clear_extremes(self, channels: int) -> None:
+        """Begin again from the latest reading, where there is one."""
+        for channel, level_ppm in enumerate(self.levels_ppm):
+            if channels >> channel & 1:
+                is_measured = (self.open & ~self.unmeasured) >> channel & 1
+                self.lowest_ppm[channel] = level_ppm if is_measured else _FULL_PPM
+                self.highest_ppm[channel] = level_ppm if is_measured else -_FULL_PPM
+
     def fail(self, channels: int) -> None:
         """Refuse these channels until each has a new reading."""
-        lost = channels & self.open & ~self.unmeasured
-        self.unmeasured |= lost
+        self.unmeasured |= channels & self.open
         self.awaited &= ~channels
-        if lost and self.on_loss:
-            self.on_loss(lost)
+
+    def expire(self, channels: int) -> None:
+        """Drop these readings, which are too old. Requests wait for new ones."""
+        self.unmeasured |= channels & self.open
+        self.awaited |= channels & self.open
 
     def flags(self, channel: int) -> int:
         if not self.open >> channel & 1:

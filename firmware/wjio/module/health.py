@@ -18,6 +18,7 @@ class Health:
         self.readings_per_10_s = 0
         self.has_ads1015 = False
         self.program_stopped = False
+        self.program = self.program_rows = 0  # see `tables.user_block`
         self.sampling_stalled = False  # at some time since the start
         self.clear_counters()
 
