@@ -24,13 +24,16 @@ _FrontEnd = TypeVar("_FrontEnd", bound=Table)
 @dataclass(frozen=True)
 class Channel:
     wiring: dict[str, int]  # for the firmware
-    circuit: dict[str, Any]  # for the virtual board
+    circuit: dict[str, Any] | None  # for the virtual board; a written input has none
 
 
 def input_channels(model: Model, board: Board) -> list[Channel | None]:
     channels: list[Channel | None] = []
     users: dict[tuple[int, str], str] = {}
     for index, key in enumerate(AI_KEYS[: model.ai_count]):
+        if index in board.ai.written:
+            channels.append(_written_channel(board, key))
+            continue
         place = _place_input(board, index)
         if place:
             # Pairs may share their low side, but a signal has its pin to itself.
@@ -57,6 +60,20 @@ def output_channels(model: Model, board: Board) -> list[Channel | None]:
     return channels
 
 
+def input_front_end(range_name: str, board: Board, key: str) -> InputFrontEnd:
+    return _front_end(InputFrontEnd, "inputs", range_name, board, key)
+
+
+def _written_channel(board: Board, key: str) -> Channel:
+    own = getattr(board, key)
+    if own.adc or own.input:
+        raise UserError(
+            f"{board.name}: {key} is in ai.written, so it takes no adc and no input; remove those "
+            "keys, or take it out of that list"
+        )
+    return Channel({"written": True}, None)
+
+
 def _place_input(board: Board, index: int) -> tuple[int, str] | None:
     """Channels go round the chips, so that neighbours convert at the same time."""
     own, adcs, slots = getattr(board, AI_KEYS[index]), board.ai.adcs, _SLOTS[board.ai.wiring]
@@ -75,7 +92,7 @@ def _place_input(board: Board, index: int) -> tuple[int, str] | None:
 
 def _input_channel(model: Model, board: Board, key: str, address: int, adc_input: str) -> Channel:
     name, where = model.range.name, f"{board.name}: {key}"
-    front = _front_end(InputFrontEnd, "inputs", name, board, key)
+    front = input_front_end(name, board, key)
     if (front.shunt_ohms is None) == (_unit(name) == "mA"):
         raise UserError(f"{where}.shunt_ohms: current ranges need one, voltage ranges take none")
     if front.adc_range_volts not in _ADC_RANGES_V:

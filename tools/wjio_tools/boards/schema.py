@@ -1,12 +1,14 @@
 """The keys of a board file. docs/boards.md explains them."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
 
 FORMAT = 1
 AI_KEYS = tuple(f"ai{channel}" for channel in range(8))
 AO_KEYS = ("ao0", "ao1")
+_MOST_DIGITAL_CHANNELS = 4
 
 
 def _word(value: Any) -> Any:
@@ -23,6 +25,21 @@ def _distinct(addresses: list[int]) -> list[int]:
     return addresses
 
 
+def _channel_list(count: int) -> BeforeValidator:
+    """Take a list of channels below `count`, or "all" or "none"."""
+
+    def check(value: Any) -> list[int]:
+        if _word(value) in ("all", None):
+            return list(range(count if _word(value) else 0))
+        is_list = isinstance(value, list) and all(type(each) is int for each in value)
+        if not is_list or not set(value) <= set(range(count)) or len(set(value)) < len(value):
+            rule = f'Input should be "all", or a list of different channels from 0 to {count - 1}'
+            raise PydanticCustomError("channel_list", rule)
+        return sorted(value)
+
+    return BeforeValidator(check)
+
+
 Word = BeforeValidator(_word)
 Distinct = AfterValidator(_distinct)
 Pin = Annotated[int, Field(ge=0)]
@@ -32,6 +49,7 @@ OptionalOhms = Annotated[Positive | None, Word]
 AdcAddress = Annotated[int, Field(ge=0x48, le=0x4B)]
 DacAddress = Annotated[int, Field(ge=0x60, le=0x67)]
 AdcInput = Literal["a0", "a1", "a2", "a3", "a0-a1", "a0-a3", "a1-a3", "a2-a3"]
+Header = Literal["pico", "esp32_devkitc", "esp32_s3_devkitc", "esp32_c3_devkitm", "wt32_eth01"]
 
 
 class Table(BaseModel):
@@ -53,12 +71,22 @@ class I2c(Table):
 
 
 class DigitalOutputs(Table):
-    pins: list[OptionalPin] = Field(default=[], max_length=4)
+    pins: list[OptionalPin] = Field(default=[], max_length=_MOST_DIGITAL_CHANNELS)
     active_low: bool = False
 
 
 class DigitalInputs(DigitalOutputs):
     pull: Annotated[Literal["up", "down", "none"] | None, Word] = "down"
+    written: Annotated[list[int], _channel_list(_MOST_DIGITAL_CHANNELS)] = Field([], exclude=True)
+
+    @model_validator(mode="after")
+    def _free_the_pins_of_written_channels(self) -> Self:
+        self.pins[:] = [None if n in self.written else pin for n, pin in enumerate(self.pins)]
+        return self
+
+    def written_mask(self, count: int) -> int:
+        """Return a bit for each written channel of a model that has `count` of them."""
+        return sum(1 << channel for channel in self.written if channel < count)
 
 
 class InputFrontEnd(Table):
@@ -73,6 +101,7 @@ class InputFrontEnd(Table):
     gain: Positive = 1
     adc_range_volts: Positive = 2.048
     adc_supply_volts: float = Field(default=3.3, ge=2.0, le=5.5)
+    bandwidth_hz: float = Field(default=10, ge=1, le=10_000)
 
 
 class OutputFrontEnd(Table):
@@ -88,6 +117,7 @@ class AnalogInputs(InputFrontEnd):
     adcs: Annotated[list[AdcAddress], Distinct] = Field(default=[], max_length=4)
     wiring: Annotated[Literal["single_ended", "differential"], Word] = "single_ended"
     averaging: bool = True
+    written: Annotated[list[int], _channel_list(len(AI_KEYS))] = []
 
 
 class AnalogOutputs(OutputFrontEnd):
@@ -128,6 +158,7 @@ class Board(Table):
     format: int = Field(default=FORMAT, ge=1)
     description: str = ""
     chip: Annotated[Literal["rp2040", "rp2350", "esp32", "esp32s3", "esp32c3"], Word]
+    header: Annotated[Header | None, Word] = None
     init_pin: OptionalPin = None
     reserved_pins: list[Pin] = []  # the board itself uses these
     rs485: Annotated[Rs485 | None, Word] = None
