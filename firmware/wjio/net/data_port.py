@@ -35,6 +35,7 @@ class DataPort:
         self._sessions = Sessions(app, pacer, tasks, config["http_port"])
         self.pool = Pool(tasks, app.clock, config["data_clients"], _PATIENCE_MS)
         self.socket: Any = None
+        self.error: OSError | None = None  # why the port is not open
         if self._mode != "tcp_client":
             kind = socket.SOCK_DGRAM if self._mode == "udp" else socket.SOCK_STREAM
             self.socket = open_port(module.settings["local_port"], kind)
