@@ -1,20 +1,14 @@
-"""Keeps every reading in a ring of numbered pages. docs/capture.md gives their layout.
-
-The ring is plain registers, so fetching changes nothing: a request can be repeated, and several
-masters can follow it at once.
-"""
+"""Keeps every reading in a ring of numbered pages. docs/capture.md gives their layout."""
 
 from wjio.compat import const
 from wjio.kernels import clear, copy, scale
-from wjio.module.refusal import DEVICE_FAILURE, ILLEGAL_VALUE, RefusedError
-from wjio.protocol.fields import Field, Live
+from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from wjio.interfaces import WritableBytes
-    from wjio.module.change import Change
     from wjio.module.io_module import IoModule
 
 _PAGE_REGISTERS = const(59)  # One page fits an ASCII reply, and two a Modbus one.
@@ -38,52 +32,43 @@ _OVER_RANGE_COUNT = const(32_767)
 _OVER_RANGE_FLAG = const(1)
 
 
-class CaptureRing(Field):
-    """It has no pages until a master asks for them. From then on it allocates nothing."""
+class CaptureRing:
+    """While it runs it allocates nothing."""
 
     def __init__(self, module: "IoModule", ticks_us: "Callable[[], int]") -> None:
-        super().__init__(5000, "capture", _MOST_PAGES * _PAGE_REGISTERS)
+        self.pages: list[bytearray] = []  # none while it is stopped
         self._module = module
         self._ticks_us = ticks_us
-        self._pages: list[bytearray] = []
         self._header = [0xFFFF]  # of the page being filled, as things stand now
         self._slot = self._at = 0
 
-    def fields(self) -> "list[Field]":
-        return [
-            Live(1160, "capture_pages", 1, lambda _, __: len(self._pages), self._stage_pages),
-            Live(1161, "capture_sequence", 1, lambda _, __: self._header[_SEQUENCE]),
-            self,
-        ]
+    def sequence(self) -> int:
+        return self._header[_SEQUENCE] if self.pages else 0
 
-    def put(
-        self, module: "IoModule", index: int, end: int, reply: "WritableBytes", at: int
-    ) -> bool:
-        if end > len(self._pages) * _PAGE_REGISTERS:
+    def put(self, index: int, end: int, reply: "WritableBytes", at: int) -> bool:
+        """As `Field.put` does."""
+        if end > len(self.pages) * _PAGE_REGISTERS:
             return False
         while index < end:
             start = index % _PAGE_REGISTERS
             stop = min(start + end - index, _PAGE_REGISTERS)
-            copy(reply, at + 2 * index, self._pages[index // _PAGE_REGISTERS], 2 * start, 2 * stop)
+            copy(reply, at + 2 * index, self.pages[index // _PAGE_REGISTERS], 2 * start, 2 * stop)
             index += stop - start
         return True
 
-    def _stage_pages(self, change: "Change", _: int, count: int) -> None:
-        if count == len(self._pages):  # The master may only have missed our reply.
-            return
+    def prepare(self, count: int) -> "Callable[[], None]":
+        """Return the step that starts it with `count` pages, or with 0 stops it."""
         # With a power of two, a page keeps its place when the sequence number wraps.
-        if count and (self._pages or not 2 <= count <= _MOST_PAGES or count & count - 1):
+        if count and (self.pages or not 2 <= count <= _MOST_PAGES or count & count - 1):
             raise RefusedError(ILLEGAL_VALUE)
-        try:  # Small pieces fit a heap that has no long free run left.
-            pages = [bytearray(_PAGE_BYTES) for _ in range(count and count + _SPARE_PAGES)][:count]
-        except MemoryError:
-            raise RefusedError(DEVICE_FAILURE)
-        change.then.append(lambda: self._use(pages))
+        # Small pieces fit a heap that has no long free run left.
+        pages = [bytearray(_PAGE_BYTES) for _ in range(count and count + _SPARE_PAGES)][:count]
+        return lambda: self._use(pages)
 
     def _use(self, pages: "list[bytearray]") -> None:
-        self._pages = pages
+        self.pages = pages
         self._module.ai.on_reading = self._take_reading if pages else None
-        if pages:
+        if pages:  # The numbers go on, so that no page can pass for one of an earlier run.
             self._header = [self._header[_SEQUENCE], _UNKNOWN, _UNKNOWN, _UNKNOWN, _UNKNOWN]
             self._turn_page()
             self._watch_terminals()
@@ -117,7 +102,7 @@ class CaptureRing(Field):
             self._add_change(_EPOCH, at_us >> 16 & 0x3FFF, at_us)
         if self._at == _PAGE_BYTES:
             self._turn_page()
-        page, at = self._pages[self._slot], self._at
+        page, at = self.pages[self._slot], self._at
         page[at] = kind << 4 | at_us >> 12 & 0x0F
         page[at + 1] = at_us >> 4 & 0xFF
         page[at + 2] = value >> 8 & 0xFF
@@ -127,8 +112,8 @@ class CaptureRing(Field):
     def _turn_page(self) -> None:
         header = self._header
         header[_SEQUENCE] = header[_SEQUENCE] + 1 & 0xFFFF
-        self._slot, self._at = header[_SEQUENCE] % len(self._pages), _HEADER_BYTES
-        page = self._pages[self._slot]
+        self._slot, self._at = header[_SEQUENCE] % len(self.pages), _HEADER_BYTES
+        page = self.pages[self._slot]
         clear(page, _HEADER_BYTES, _PAGE_BYTES)
         for index in range(len(header)):
             page[2 * index] = header[index] >> 8
