@@ -22,6 +22,33 @@ _FrontEnd = TypeVar("_FrontEnd", bound=Table)
 
 
 @dataclass(frozen=True)
+class OutputStage:
+    """The resistors of one range in outputs.toml, which draws them."""
+
+    full_scale: float
+    feedback_ohms: float
+    sense_ohms: float | None = None
+    top_ohms: float | None = None
+    bottom_ohms: float | None = None
+    ground_ohms: float | None = None
+    reference_ohms: float | None = None
+
+    def front_end(self) -> OutputFrontEnd:
+        """Return the line that these resistors give behind a DAC on the usual supply."""
+        share = 1 / (1 + _ratio(self.top_ohms or 0, self.bottom_ohms))
+        to_reference = _ratio(self.feedback_ohms, self.reference_ohms)
+        gain = 1 + _ratio(self.feedback_ohms, self.ground_ohms) + to_reference
+        units = 1000 / self.sense_ohms if self.sense_ohms else 1
+        offset_volts = 0 - OutputFrontEnd().supply_volts * to_reference
+        return OutputFrontEnd(
+            full_scale=self.full_scale,
+            # Six digits are far finer than any resistor, and hide the floats' rounding.
+            units_per_volt=float(f"{share * gain * units:.6g}"),
+            offset_units=float(f"{offset_volts * units:.6g}"),
+        )
+
+
+@dataclass(frozen=True)
 class Channel:
     wiring: dict[str, int]  # for the firmware
     circuit: dict[str, Any] | None  # for the virtual board; a written input has none
@@ -61,7 +88,16 @@ def output_channels(model: Model, board: Board) -> list[Channel | None]:
 
 
 def input_front_end(range_name: str, board: Board, key: str) -> InputFrontEnd:
-    return _front_end(InputFrontEnd, "inputs", range_name, board, key)
+    shipped = InputFrontEnd.model_validate(_shipped_front_ends("inputs")[range_name.lower()])
+    return _with_overrides(shipped, range_name, board, key)
+
+
+def output_front_end(range_name: str, board: Board, key: str) -> OutputFrontEnd:
+    return _with_overrides(shipped_stage(range_name).front_end(), range_name, board, key)
+
+
+def shipped_stage(range_name: str) -> OutputStage:
+    return OutputStage(**_shipped_front_ends("outputs")[range_name.lower()])
 
 
 def _written_channel(board: Board, key: str) -> Channel:
@@ -139,15 +175,18 @@ def _input_line(front: InputFrontEnd) -> tuple[float, float]:
     """Return the ADC's volts for each mA or V of signal, and its volts at no signal."""
     source_ohms = (front.shunt_ohms or 0) + (front.series_ohms or 0)
     source_volts = front.shunt_ohms / 1000 if front.shunt_ohms else 1
-    to_ground, to_reference = (
-        source_ohms / ohms if ohms else 0 for ohms in (front.ground_ohms, front.reference_ohms)
-    )
-    share = front.gain / (1 + to_ground + to_reference)
+    to_reference = _ratio(source_ohms, front.reference_ohms)
+    share = front.gain / (1 + _ratio(source_ohms, front.ground_ohms) + to_reference)
     return source_volts * share, front.reference_volts * to_reference * share
 
 
+def _ratio(ohms: float, other_ohms: float | None) -> float:
+    """A resistor that is left out is infinite."""
+    return ohms / other_ohms if other_ohms else 0
+
+
 def _output_channel(model: Model, board: Board, key: str, address: int) -> Channel:
-    front = _front_end(OutputFrontEnd, "outputs", model.output_range, board, key)
+    front = output_front_end(model.output_range, board, key)
     per_unit = _DAC_SIXTEENTHS / front.supply_volts / front.units_per_volt
     zero_code = round(-front.offset_units * per_unit)
     width = round(front.full_scale * per_unit)
@@ -164,11 +203,9 @@ def _output_channel(model: Model, board: Board, key: str, address: int) -> Chann
     return Channel(wiring, {"address": address, "unit": unit} | front.model_dump())
 
 
-def _front_end(
-    kind: type[_FrontEnd], file: str, range_name: str, board: Board, key: str
-) -> _FrontEnd:
+def _with_overrides(shipped: _FrontEnd, range_name: str, board: Board, key: str) -> _FrontEnd:
     """The range's own, then what the board says of all channels, then of this one."""
-    values = dict(_shipped_front_ends(file)[range_name.lower()])
+    kind, values = type(shipped), shipped.model_dump()
     for table in (key[:2], key):
         given = getattr(board, table).model_dump(exclude_unset=True, include=set(kind.model_fields))
         if "full_scale" in given and not range_name.endswith("8"):

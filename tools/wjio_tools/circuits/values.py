@@ -6,7 +6,8 @@ from math import floor, log, log10
 
 Series = tuple[int, ...]  # the values of one decade, from 100 up
 
-E12: Series = (100, 120, 150, 180, 220, 270, 330, 390, 470, 560, 680, 820)
+E6: Series = (100, 150, 220, 330, 470, 680)
+E12: Series = (*E6, 120, 180, 270, 390, 560, 820)
 E24: Series = (*E12, 110, 130, 160, 200, 240, 300, 360, 430, 510, 620, 750, 910)
 E96: Series = tuple(round(100 * 10 ** (step / 96)) for step in range(96))
 
@@ -19,6 +20,11 @@ def nearest(value: float, series: Series) -> float:
     sold = _all_decades(series)
     above = bisect(sold, value)
     return min(sold[max(above - 1, 0) : above + 1], key=lambda each: abs(log(each / value)))
+
+
+def at_most(value: float, series: Series) -> float:
+    sold = _all_decades(series)
+    return sold[bisect(sold, value) - 1]
 
 
 @cache
@@ -38,6 +44,18 @@ def with_prefix(value: float, unit: str) -> str:
     """Return text such as `4.7 kΩ`."""
     exponent = 3 * floor(log10(abs(value)) / 3 + 1e-9) if value else 0
     return f"{value / 10.0**exponent:.4g} {_PREFIXES[exponent]}{unit}"
+
+
+def from_prefix(text: str) -> float:
+    """Return 4700 for `4.7 kΩ`."""
+    number, unit = text.split()
+    exponent = next(power for power, prefix in _PREFIXES.items() if prefix == unit[:-1])
+    return float(f"{number}e{exponent}")
+
+
+def signal_text(value: float, unit: str) -> str:
+    """Return a signal in mA or V as a meter shows it."""
+    return f"{float(f'{value:.4g}') + 0:g} {unit}".replace("-", "\N{MINUS SIGN}")
 
 
 @cache
