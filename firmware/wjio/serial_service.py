@@ -51,8 +51,9 @@ class SerialService:
         self._port.drive_line(0)
 
     def _follow_gap(self, settings_changed: bool) -> None:
-        gap_us = self._module.settings["reply_gap_us"]
-        self._port.set_gap(None if gap_us == STANDARD_GAP else gap_us)
+        if settings_changed:
+            gap_us = self._module.settings["reply_gap_us"]
+            self._port.set_gap(None if gap_us == STANDARD_GAP else gap_us)
 
 
 def open_service(app: "App", config: "Config") -> SerialService:

@@ -1,8 +1,8 @@
-"""Sampling and reads, under `micropython.heap_lock()`."""
+"""Sampling, reads and writes of outputs, under `micropython.heap_lock()`."""
 
 import pytest
 
-from support.master import frame
+from support.master import Master, frame
 from support.parts import describe
 from support.reads import reads
 from support.runtimes import RemoteError
@@ -55,6 +55,36 @@ def test_traffic_that_is_not_for_us_allocates_nothing(locked):
     assert bench.ask(b"\x00$01MD2\r") == b"!01WJ3086\r"
 
 
-def test_the_lock_is_real_since_a_write_trips_it(locked):
+@pytest.mark.parametrize(
+    ("part", "settings", "writes"),
+    [
+        (
+            "WJ30-A4",
+            ["safe_timeout_ms=500", "ao_slew_ms=100"],
+            ["05 0028 FF00", "06 0032 12C0", "0F 0028 0004 01 05", "10 0028 0002 04 0001 0000"],
+        ),
+        ("WJ30-A4", [], ["$0151010", "$0174800", "6A 07 BEEF 06 0029 0001"]),
+        (
+            "WJ31-A4",
+            ["protocol=auto"],
+            ["06 0000 0FFF", "10 0000 0002 04 0333 0FFF", "#011+20.000"],
+        ),
+        ("WJ31-U7", [], ["#010-100.00", "#011+4"]),
+        ("WJ31-U3", [], ["#010+75.000"]),
+        ("WJ31-A4", ["data_format=percent"], ["#010+100.00"]),
+        ("WJ31-A4", ["data_format=hex"], ["#010FFF"]),
+    ],
+)
+def test_writes_of_outputs_allocate_nothing(locked, part, settings, writes):
+    bench = locked(part, "baud=115200", *settings)
+    master = Master(bench.ask)
+    for write in writes:
+        if write[0] in "#$":
+            assert master.command(write) in ("!01", ">")
+        else:
+            assert master.pdu(write)[:5] == bytes.fromhex(write)[:5]
+
+
+def test_the_lock_is_real_since_a_setting_trips_it(locked):
     with pytest.raises(RemoteError, match="MemoryError"):
-        locked("WJ30-A4").ask(frame("01 06 0028 0001"))
+        locked("WJ30-A4").ask(frame("01 06 00CB 0001"))

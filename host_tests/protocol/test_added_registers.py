@@ -23,7 +23,7 @@ def test_a_block_exists_once_it_has_a_row_and_its_gaps_read_0(first, last):
     model.add_registers([constant(first + 1, "mine", 7, 8)])
     assert (read(model, first, 4), read(model, last)) == ([0, 7, 8, 0], [0])
     assert read(model, first - 1, 2) == read(model, last, 2) == ILLEGAL_ADDRESS
-    assert read(model, 1200) == ILLEGAL_ADDRESS
+    assert read(model, 5000) == ILLEGAL_ADDRESS
 
 
 def test_a_row_brings_its_settings():

@@ -2,8 +2,10 @@
 
 from wjio.protocol.address_space import BLOCKS
 from wjio.protocol.fields import Stored, constant
+from wjio.tables.extremes import extreme_fields
 from wjio.tables.own_block import own_fields
 from wjio.tables.own_commands import own_commands
+from wjio.tables.user_block import user_fields
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,6 +74,8 @@ class Model:
         self._merge(
             registers
             + own_fields(signal_range.name, ai_count, self.ao_count, bool(do_count or ao_power_on))
+            + user_fields(ai_count, di_count)
+            + extreme_fields(registers, ai_count)
             + [constant(210, "model", int(name[2:], 16))]
         )
         has_address = any(setting.name == "address" for setting in self.settings)

@@ -1,7 +1,6 @@
 """WJ30: eight analog inputs, four digital inputs, four digital outputs and one analog output."""
 
 from wjio.models.model import Model
-from wjio.module.change import Change
 from wjio.module.display import Display
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.tables import inputs, mixed_io, serial_line
@@ -56,7 +55,7 @@ def describe(signal_range: "SignalRange") -> Model:
 
 
 def _set_do(exchange: "Exchange") -> None:
-    change = Change(exchange.module)
+    change = exchange.change.clear()
     change.do = exchange.take(4, 2)
     if change.do < 0:
         raise RefusedError(ILLEGAL_VALUE)
@@ -70,7 +69,7 @@ def _set_do_power_on(exchange: "Exchange") -> None:
 
 
 def _set_ao(exchange: "Exchange") -> None:
-    change = Change(exchange.module)
+    change = exchange.change.clear()
     mixed_io.stage_ao(change, 0, exchange.take(4, 10))
     exchange.module.apply(change)
     exchange.accept()

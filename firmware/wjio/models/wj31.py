@@ -9,10 +9,10 @@ from wjio.module.display import HEX, PERCENT, Display
 from wjio.module.ranges import FULL_PPM
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import per_channel
-from wjio.protocol.ascii import hex_value
+from wjio.protocol.ascii import hex_pair, hex_value
 from wjio.protocol.fields import Live, Stored
 from wjio.tables import serial_line
-from wjio.tables.decimal_text import parse_decimal
+from wjio.tables.decimal_text import count_decimals, is_sign, read_digits
 from wjio.tables.factory_reset import factory_reset_field
 from wjio.tables.own_block import data_format_field
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 RANGES = tuple(kind + str(number) for kind in "AU" for number in range(1, 9))
 _AO_COUNT = const(2)
 _FULL_CODE = const(0xFFF)
+_PPM_DECIMALS = const(6)
 _TRIM_LIMIT_PPM = const(1_050_000)  # in INIT, so that an output that is low can be trimmed
 
 
@@ -103,41 +104,53 @@ def _take_channel(exchange: "Exchange") -> int:
     return channel
 
 
-def _take_setpoint(exchange: "Exchange", limit_ppm: int) -> "tuple[int, int] | None":
-    """Return (channel, level), or None if the data is not in the selected format."""
-    module, data = exchange.module, exchange.rest()[1:]
-    signal_range, data_format = module.model.range, module.settings["data_format"]
-    if data_format == HEX:
-        if len(data) != 3 or any(hex_value(character) < 0 for character in data):
+def _setpoint_ppm(exchange: "Exchange", limit_ppm: int) -> "int | None":
+    """Return the level behind the channel, or None if it is not in the selected format."""
+    text, start = exchange.request, exchange.length - exchange.left() + 1
+    if exchange.module.settings.values["data_format"] == HEX:
+        if exchange.length != start + 3:
             return None
-        return _take_channel(exchange), _level_ppm(module, int(data.decode(), 16))
+        code = hex_value(text[start]) << 8 | hex_pair(text, start + 1)
+        return None if code < 0 else _level_ppm(exchange.module, code)
     # The sign is what tells a value from a hex code, or from another maker's command.
-    number = parse_decimal(data) if data[:1] in (b"+", b"-") else None
-    if not number:
+    digits = read_digits(text, start, exchange.length) if is_sign(text[start]) else None
+    if digits is None:
         return None
-    numerator, denominator = number[0] * FULL_PPM, number[1] * 100
-    if data_format != PERCENT:
-        numerator *= 10 ** (5 - signal_range.digits)
-        denominator = number[1] * signal_range.counts
+    decimals = count_decimals(text, start, exchange.length)
+    return _decimal_ppm(exchange.module, digits, decimals, limit_ppm)
+
+
+def _decimal_ppm(module: "IoModule", digits: int, decimals: int, limit_ppm: int) -> int:
+    """Return digits / 10**decimals, in the selected format's unit, as a level."""
+    signal_range = module.model.range
+    full, full_decimals = signal_range.counts, 5 - signal_range.digits
+    if module.settings.values["data_format"] == PERCENT:
+        full, full_decimals = 100, 0
+    # Powers of ten cancel first, so that the numbers stay too small to allocate.
+    power = _PPM_DECIMALS + full_decimals - decimals
+    while not full % 10:
+        full, power = full // 10, power - 1
+    numerator: int = digits * 10 ** max(power, 0)
+    denominator: int = full * 10 ** max(-power, 0)
     if abs(numerator) > limit_ppm * denominator or (numerator < 0 and not signal_range.bipolar):
         raise RefusedError(ILLEGAL_VALUE)
-    return _take_channel(exchange), (2 * numerator + denominator) // (2 * denominator)
+    return (2 * numerator + denominator) // (2 * denominator)
 
 
 def _set_output(exchange: "Exchange") -> None:
     module = exchange.module
-    setpoint = _take_setpoint(exchange, _TRIM_LIMIT_PPM if module.in_init else FULL_PPM)
-    if setpoint:
-        change = Change(module)
-        change.ao[setpoint[0]] = setpoint[1]
+    level_ppm = _setpoint_ppm(exchange, _TRIM_LIMIT_PPM if module.in_init else FULL_PPM)
+    if level_ppm is not None:
+        change = exchange.change.clear()
+        change.ao[_take_channel(exchange)] = level_ppm
         module.apply(change)
         exchange.put(b">")
 
 
 def _set_power_on(exchange: "Exchange") -> None:
-    module, setpoint = exchange.module, _take_setpoint(exchange, FULL_PPM)
-    if setpoint:
-        module.set(**{module.model.ao_power_on[setpoint[0]]: setpoint[1]})
+    module, level_ppm = exchange.module, _setpoint_ppm(exchange, FULL_PPM)
+    if level_ppm is not None:
+        module.set(**{module.model.ao_power_on[_take_channel(exchange)]: level_ppm})
         exchange.put(b">")
 
 

@@ -1,10 +1,10 @@
-"""What a module needs to know of its model, for the type checker. Never imported on a board."""
+"""What a module knows of its model and of a change, for the type checker. Never on a board."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from wjio.module.ranges import SignalRange
-from wjio.module.settings import Settings
+from wjio.module.settings import Setting, Settings
 
 
 class TextReply(Protocol):
@@ -27,6 +27,17 @@ class TextDisplay(Follower, Protocol):
     def put(self, exchange: TextReply, channel: int, level_ppm: int) -> None: ...
 
 
+class Staged(Protocol):
+    """`wjio.module.change.Change` explains each of these."""
+
+    settings: dict[str, Any]
+    do: int | None
+    ao: list[int | None]
+    points: list[tuple[str, int, int]]
+    factory_reset: bool
+    then: list[Callable[[], None]]
+
+
 class Description(Protocol):
     """`wjio.models.model.Model` explains each of these."""
 
@@ -41,6 +52,7 @@ class Description(Protocol):
     ao_count: int
     ao_power_on: Sequence[str]
     ao_full: int
+    output_range: str
     trim_zero_ppm: int
     takes_unterminated: bool
     display: TextDisplay | None
@@ -55,3 +67,4 @@ class Description(Protocol):
     def coils(self) -> Sequence[Any]: ...
     @property
     def commands(self) -> Sequence[Any]: ...
+    def add_registers(self, fields: Sequence[Any]) -> tuple[Setting, ...]: ...

@@ -1,7 +1,6 @@
 """A module's state, and the one way to change it."""
 
 from wjio.compat import const
-from wjio.module.change import Change
 from wjio.module.refusal import DEVICE_FAILURE, ILLEGAL_VALUE, RefusedError
 
 TYPE_CHECKING = False
@@ -12,7 +11,7 @@ if TYPE_CHECKING:
     from wjio.module.analog_inputs import AnalogInputs
     from wjio.module.analog_output import AnalogOutput
     from wjio.module.calibration import Calibration
-    from wjio.module.description import Description
+    from wjio.module.description import Description, Staged
     from wjio.module.digital_inputs import DigitalInputs
     from wjio.module.health import Health
     from wjio.module.settings import Settings
@@ -51,6 +50,7 @@ class IoModule:
         self.listeners: list[Callable[[bool], None]] = []
         """Called after each write, with whether a setting changed."""
         self._write_do = write_do
+        self._ao_before = [0] * len(ao)  # to go back to, if a DAC fails in mid-write
         self._master_heard = False
         self._master_quiet_ms = -1  # -1 while there is no master to miss
         self._follow_settings()
@@ -61,37 +61,35 @@ class IoModule:
         self.health.requests = self.health.requests + 1 & 0xFFFF
 
     def set(self, **settings: "Any") -> None:
-        change = Change(self)
-        change.settings = settings
-        self.apply(change)
+        """Change settings: all of them, or none and raise RefusedError."""
+        settings = self._checked_differences(settings)
+        if settings:
+            self.settings.save(settings)
+            self._follow_settings()
+        for listener in self.listeners:
+            listener(bool(settings))
 
-    def apply(self, change: Change) -> None:
-        """Do all of `change`, or raise RefusedError and do none. Flash comes before outputs."""
-        settings = self._checked_differences(change.settings)
-        for channel in change.ao:
-            self.ao[channel].require()
+    def apply(self, change: "Staged") -> None:
+        """Do all of `change`, or raise RefusedError and do none. Flash comes before outputs.
+
+        A change of outputs alone allocates nothing.
+        """
+        settings = change.settings and self._checked_differences(change.settings)
+        self._require_ao(change.ao)
         if change.factory_reset:
             self._reset_to_factory()
             return
         if change.points:
             self._calibrate(change.points)
-        previous = {name: self.settings[name] for name in settings}
         if settings:
-            self.settings.save(settings)
-        try:
+            self._save_and_command_ao(settings, change.ao)
+        else:
             self._command_ao(change.ao)
-        except RefusedError:
-            if settings:
-                self.settings.save(previous)
-            raise
         if change.do is not None:
             self._command_do(change.do)
         if settings:
             self._follow_settings()
-        for step in change.then:
-            step()
-        for listener in self.listeners:
-            listener(bool(settings))
+        self._finish(change, bool(settings))
 
     def request_restart(self) -> None:
         self.restart_wanted = True
@@ -157,18 +155,43 @@ class IoModule:
         for output in self.ao:
             output.apply_calibration()
 
-    def _command_ao(self, values: "dict[int, int]") -> None:
-        previous = {channel: self.ao[channel].value for channel in values}
-        for channel, value in values.items():
-            self.ao[channel].command(value)
-            if self.ao[channel].failed:  # lost since `require`
-                for undone, old_value in previous.items():
-                    self.ao[undone].command(old_value)
-                raise RefusedError(DEVICE_FAILURE)
+    def _require_ao(self, values: "list[int | None]") -> None:
+        for channel in range(len(values)):
+            if values[channel] is not None:
+                self.ao[channel].require()
+                self._ao_before[channel] = self.ao[channel].value
+
+    def _save_and_command_ao(self, settings: "dict[str, Any]", values: "list[int | None]") -> None:
+        previous = {name: self.settings[name] for name in settings}
+        self.settings.save(settings)
+        try:
+            self._command_ao(values)
+        except RefusedError:
+            self.settings.save(previous)
+            raise
+
+    def _command_ao(self, values: "list[int | None]") -> None:
+        for channel in range(len(values)):
+            if (value := values[channel]) is not None:
+                self.ao[channel].command(value)
+                if self.ao[channel].failed:  # lost since `require`
+                    self._undo_ao(values)
+                    raise RefusedError(DEVICE_FAILURE)
+
+    def _undo_ao(self, values: "list[int | None]") -> None:
+        for channel, value in enumerate(values):
+            if value is not None:
+                self.ao[channel].command(self._ao_before[channel])
 
     def _command_do(self, mask: int) -> None:
         self.do = mask
         self._write_do(mask)
+
+    def _finish(self, change: "Staged", settings_changed: bool) -> None:
+        for step in change.then:
+            step()
+        for listener in self.listeners:
+            listener(settings_changed)
 
     def _follow_settings(self) -> None:
         setting = self.settings.values.get

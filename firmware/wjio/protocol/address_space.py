@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 _MODEL_END = const(256)
 OWN_START = const(1000)
 OWN_END = const(1200)
-BLOCKS = ((0, _MODEL_END), (OWN_START, OWN_END), (OWN_END, 1400), (2000, 2100), (2200, 4200))
-"""Where rows may lie: the original's, our own, captured readings, a program's and their names."""
+BLOCKS = ((0, _MODEL_END), (OWN_START, OWN_END), (2000, 2100), (2200, 4200), (5000, 8776))
+"""Where rows may lie: the original's, our own, a program's, their names, captured readings."""
 
 
 class AddressSpace:
@@ -34,21 +34,17 @@ class AddressSpace:
             for start, end in BLOCKS
             if not start or any(start <= field.address < end for field in fields)
         ]
+        self._writable = {
+            address: field
+            for field in fields
+            if field.writable
+            for address in range(field.address, field.end)
+        }
 
     def has_registers(self, address: int, end: int) -> bool:
         for block_start, block_end in self._blocks:
             if end <= block_end:
                 return address >= block_start
-        return False
-
-    def is_writable(self, address: int, end: int) -> bool:
-        for field in self._fields:
-            if field.end > address:
-                if field.address > address or not field.writable:
-                    return False
-                address = field.end
-                if address >= end:
-                    return True
         return False
 
     def read_registers(self, address: int, end: int, reply: "WritableBytes") -> int:
@@ -83,11 +79,19 @@ class AddressSpace:
                 reply[2 + (bit >> 3)] |= value << (bit & 7)
         return 0
 
+    def is_writable(self, address: int, end: int) -> bool:
+        while address < end and address in self._writable:
+            address += 1
+        return address == end
+
+    def stage_value(self, change: "Change", address: int, value: int) -> None:
+        """Add a write to `change`, or raise RefusedError. The address must be writable."""
+        field = self._writable[address]
+        field.stage(change, address - field.address, value)
+
     def stage(self, change: "Change", address: int, values: "Sequence[int]") -> None:
         """Add a write to `change`. Every address is checked before any value."""
-        end = address + len(values)
-        if not self.is_writable(address, end):
+        if not self.is_writable(address, address + len(values)):
             raise RefusedError(ILLEGAL_ADDRESS)
-        for field in self._fields:
-            for each in range(max(address, field.address), min(end, field.end)):
-                field.stage(change, each - field.address, values[each - address])
+        for index, value in enumerate(values):
+            self.stage_value(change, address + index, value)

@@ -2,6 +2,7 @@
 
 from wjio.compat import const
 from wjio.kernels import byte_sum, copy, put_number
+from wjio.module.change import Change
 from wjio.module.refusal import RefusedError
 
 TYPE_CHECKING = False
@@ -46,11 +47,12 @@ class Exchange:
         self.module = module
         self.address = 0  # the one that the module answers to
         self.has_checksum = False
+        self.change = Change(module)  # for a handler to clear, fill in and apply
         self.tunnel: PduServer | None = None  # answers Modbus that comes inside a command
         self._commands = module.model.commands
         self._reply = reply
-        self._request: Bytes = b""
-        self._length = self._read_at = self._end = 0
+        self.request: Bytes = b""
+        self.length = self._read_at = self._end = 0
 
     def answer(self, request: "Bytes", length: int) -> int:
         """Answer request[:length], which has no CR. Return the reply's length; 0 is silence."""
@@ -58,7 +60,7 @@ class Exchange:
             length -= 2
             if length < 3 or hex_pair(request, length) != byte_sum(request, length):
                 return 0
-        self._request, self._length, self._end = request, length, 0
+        self.request, self.length, self._end = request, length, 0
         for pattern, handler in self._commands:
             if length and pattern[0] == request[0] and self._matches(pattern):
                 try:
@@ -77,22 +79,22 @@ class Exchange:
         """Return the next argument, or -1 if it has a digit that `base` lacks."""
         value = 0
         for at in range(self._read_at, self._read_at + digits):
-            digit = hex_value(self._request[at])
+            digit = hex_value(self.request[at])
             value = value * base + digit if value >= 0 and 0 <= digit < base else -1
         self._read_at += digits
         return value
 
     def left(self) -> int:
         """Return how many characters have not been taken."""
-        return self._length - self._read_at
+        return self.length - self._read_at
 
     def rest(self) -> bytes:
-        return bytes(self._request[self._read_at : self._length])
+        return bytes(self.request[self._read_at : self.length])
 
     def accept(self) -> None:
         """Begin the reply with `!` and the two digits that followed the command's lead."""
         self.put_byte(0x21)
-        copy(self._reply, 1, self._request, 1, 3)
+        copy(self._reply, 1, self.request, 1, 3)
         self._end = 3
 
     def refuse(self) -> None:
@@ -128,16 +130,16 @@ class Exchange:
         fixed = len(pattern)
         if pattern[-1] == _REST:
             fixed -= 1
-            if self._length <= fixed:
+            if self.length <= fixed:
                 return False
-        elif self._length != fixed:
+        elif self.length != fixed:
             return False
         self._read_at = fixed
         for at in range(fixed - 1, 0, -1):
-            if pattern[at] == _HEX_DIGIT and hex_value(self._request[at]) >= 0:
+            if pattern[at] == _HEX_DIGIT and hex_value(self.request[at]) >= 0:
                 self._read_at = at
             elif pattern[at] != _ADDRESS and (
-                pattern[at] == _HEX_DIGIT or pattern[at] != self._request[at]
+                pattern[at] == _HEX_DIGIT or pattern[at] != self.request[at]
             ):
                 return False
         return True

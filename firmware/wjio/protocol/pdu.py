@@ -10,7 +10,7 @@ from wjio.protocol.address_space import AddressSpace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
 
     from wjio.interfaces import Bytes, WritableBytes
     from wjio.module.io_module import IoModule
@@ -25,7 +25,8 @@ _SERVER_ID_AND_RUNNING = b"W\xff"
 
 class PduServer:
     """A handler takes (request, its length, reply). It fills the reply in from the second byte and
-    returns the reply's length, or minus an exception code. Reads allocate nothing.
+    returns the reply's length, or minus an exception code. Reads, and writes of outputs,
+    allocate nothing.
     """
 
     def __init__(self, module: "IoModule") -> None:
@@ -33,6 +34,7 @@ class PduServer:
         self._module = module
         self._registers = AddressSpace(module, model.registers)
         self._coils = AddressSpace(module, model.coils)
+        self._change = Change(module)
         self._identity = (b"wjio", model.part.encode(), __version__.encode())
         self.handlers: dict[int, Handler] = {
             6: self._write_register,
@@ -90,22 +92,23 @@ class PduServer:
     def _write_coil(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 5 or _word(request, 3) not in (0x0000, 0xFF00):
             return -ILLEGAL_VALUE
-        return self._write(self._coils, request, (request[3] & 1,), reply)
+        return self._write_one(self._coils, request, request[3] & 1, reply)
 
     def _write_register(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 5:
             return -ILLEGAL_VALUE
-        return self._write(self._registers, request, (_word(request, 3),), reply)
+        return self._write_one(self._registers, request, _word(request, 3), reply)
 
     def _write_coils(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         count = _word(request, 3) if length > 6 else 0
         if not 1 <= count <= 1968 or not request[5] == length - 6 == count + 7 >> 3:
             return -ILLEGAL_VALUE
-        values = bytes(request[6 + (bit >> 3)] >> (bit & 7) & 1 for bit in range(count))
-        return self._write(self._coils, request, values, reply)
+        return self._write_several(self._coils, request, _nth_bit, reply)
 
     def _write_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
-        return self._write(self._registers, request, _words(request, 3, length, 123), reply)
+        if not _has_registers(request, 3, length, 123):
+            return -ILLEGAL_VALUE
+        return self._write_several(self._registers, request, _nth_word, reply)
 
     def _mask_register(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 7:
@@ -116,21 +119,23 @@ class PduServer:
         if code := self._registers.read_registers(address, address + 1, reply):
             return -code
         value = _word(reply, 2) & kept_bits | _word(request, 5) & ~kept_bits
-        self._write(self._registers, request, (value,), reply)
+        self._write_one(self._registers, request, value, reply)
         copy(reply, 1, request, 1, length)
         return length
 
     def _write_then_read(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
-        values = _words(request, 7, length, 121)
+        if not _has_registers(request, 7, length, 121):
+            return -ILLEGAL_VALUE
+        values = [_word(request, at) for at in range(10, length, 2)]
         address, count = _word(request, 1), _word(request, 3)
         if not 1 <= count <= 125:
             return -ILLEGAL_VALUE
         if not self._registers.has_registers(address, address + count):
             return -ILLEGAL_ADDRESS
-        change = Change(self._module)
+        change = self._change.clear()
         self._registers.stage(change, _word(request, 5), values)
         # A read that is going to fail must not follow a write that went through. So try it first,
-        # with no reading for a channel that the write opens.
+        # with no reading for a channel that the write enables.
         inputs = self._module.ai
         as_it_is = inputs.open, inputs.unmeasured, inputs.awaited
         inputs.select(change.settings.get("channel_mask", inputs.open))
@@ -174,12 +179,32 @@ class PduServer:
             length += 2 + len(text)
         return length
 
-    def _write(
-        self, space: AddressSpace, request: "Bytes", values: "Sequence[int]", reply: "WritableBytes"
+    def _write_one(
+        self, space: AddressSpace, request: "Bytes", value: int, reply: "WritableBytes"
     ) -> int:
-        change = Change(self._module)
-        space.stage(change, _word(request, 1), values)
-        self._module.apply(change)
+        address = _word(request, 1)
+        if not space.is_writable(address, address + 1):
+            return -ILLEGAL_ADDRESS
+        space.stage_value(self._change.clear(), address, value)
+        return self._apply(request, reply)
+
+    def _write_several(
+        self,
+        space: AddressSpace,
+        request: "Bytes",
+        nth_value: "Callable[[Bytes, int], int]",
+        reply: "WritableBytes",
+    ) -> int:
+        address, count = _word(request, 1), _word(request, 3)
+        if not space.is_writable(address, address + count):
+            return -ILLEGAL_ADDRESS
+        change = self._change.clear()
+        for index in range(count):
+            space.stage_value(change, address + index, nth_value(request, index))
+        return self._apply(request, reply)
+
+    def _apply(self, request: "Bytes", reply: "WritableBytes") -> int:
+        self._module.apply(self._change)
         copy(reply, 1, request, 1, 5)
         return 5
 
@@ -188,9 +213,15 @@ def _word(data: "Bytes", at: int) -> int:
     return data[at] << 8 | data[at + 1]
 
 
-def _words(request: "Bytes", at: int, length: int, most: int) -> "list[int]":
-    """Return the registers that follow the quantity and the byte count at `at`."""
+def _nth_bit(request: "Bytes", index: int) -> int:
+    return request[6 + (index >> 3)] >> (index & 7) & 1
+
+
+def _nth_word(request: "Bytes", index: int) -> int:
+    return request[6 + 2 * index] << 8 | request[7 + 2 * index]
+
+
+def _has_registers(request: "Bytes", at: int, length: int, most: int) -> bool:
+    """Return whether the quantity at `at`, the byte count and the data behind them agree."""
     count = _word(request, at) if length > at + 3 else 0
-    if not 1 <= count <= most or not request[at + 2] == length - at - 3 == 2 * count:
-        raise RefusedError(ILLEGAL_VALUE)
-    return [_word(request, index) for index in range(at + 3, length, 2)]
+    return 1 <= count <= most and request[at + 2] == length - at - 3 == 2 * count

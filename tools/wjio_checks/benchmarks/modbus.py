@@ -7,9 +7,13 @@ from pymodbus.framer import FramerRTU
 from wjio_checks.emulator import Exchange, Pico
 
 
-def request(function: int, address: int, value: int) -> bytes:
-    body = struct.pack(">BBHH", 1, function, address, value)
+def frame(pdu: bytes) -> bytes:
+    body = b"\x01" + pdu
     return body + FramerRTU.compute_CRC(body).to_bytes(2, "big")
+
+
+def request(function: int, address: int, value: int) -> bytes:
+    return frame(struct.pack(">BHH", function, address, value))
 
 
 READ_EIGHT = request(3, 0, 8)

@@ -32,17 +32,23 @@ def allocated_bytes(
     runtime: Path, part: str, requests: Sequence[bytes], settings: Sequence[str] = ()
 ) -> int:
     """Return how far the heap grows while the module samples and answers `requests`."""
-    module = EmulatedModule(runtime, part, ["baud=115200", *settings], 115200, {"boot.py": _PROBE})
-    module.await_start()
-    module.pico.run_for(20_000)
-    before_bytes = _probe_bytes(module.pico)
+    module = start_probed(runtime, part, settings)
+    before_bytes = probe_bytes(module.pico)
     for request in requests:
         if not module.ask(request):
             raise RuntimeError(f"{request!r} was not answered")
-    return _probe_bytes(module.pico) - before_bytes
+    return probe_bytes(module.pico) - before_bytes
 
 
-def _probe_bytes(pico: Pico) -> int:
+def start_probed(runtime: Path, part: str, settings: Sequence[str]) -> EmulatedModule:
+    """Start a module at 115200 whose heap `probe_bytes` can look at."""
+    module = EmulatedModule(runtime, part, ["baud=115200", *settings], 115200, {"boot.py": _PROBE})
+    module.await_start()
+    module.pico.run_for(20_000)
+    return module
+
+
+def probe_bytes(pico: Pico) -> int:
     """Take the least of a few looks: one may catch a call's frame, which is freed on return."""
     levels, earlier = (True, False) * 2, pico.console.text.count("\n")
     for level in levels:

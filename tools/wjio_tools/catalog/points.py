@@ -92,6 +92,8 @@ def _with_unit(model: Model, point: Point) -> Point:
         scale = range_scale(model)
         offset = scale.full * field.view[0] / FULL_PPM
         steps = FULL_READING
+    elif field.name == "ai_written":
+        scale, offset, steps = range_scale(model), 0, FULL_READING
     elif field.name in ("ao", "ao_power_on", "ao_power_on_mv"):
         scale = output_scale(model)
         offset = scale.lowest
