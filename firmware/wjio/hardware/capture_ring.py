@@ -1,5 +1,8 @@
 """Keeps every reading in a ring of numbered pages. docs/capture.md gives their layout."""
 
+import gc
+import sys
+
 from wjio.compat import const
 from wjio.kernels import clear, copy, scale
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
@@ -16,6 +19,8 @@ _PAGE_BYTES = const(118)
 _HEADER_BYTES = const(10)
 _MOST_PAGES = const(64)
 _SPARE_PAGES = const(64)  # as much RAM must be left for everything else
+_PAGE_HEAP_BYTES = const(152)  # with its object, in the heap's blocks
+_ESP_IDF_NEEDS_BYTES = const(15_360)
 
 # A page's header holds these registers. An entry of the same kind tells that one has changed.
 _SEQUENCE = const(0)
@@ -61,8 +66,11 @@ class CaptureRing:
         # With a power of two, a page keeps its place when the sequence number wraps.
         if count and (self.pages or not 2 <= count <= _MOST_PAGES or count & count - 1):
             raise RefusedError(ILLEGAL_VALUE)
+        needed = count and count + _SPARE_PAGES
+        if needed and sys.platform == "esp32" and _esp32_free_bytes() < needed * _PAGE_HEAP_BYTES:
+            raise MemoryError
         # Small pieces fit a heap that has no long free run left.
-        pages = [bytearray(_PAGE_BYTES) for _ in range(count and count + _SPARE_PAGES)][:count]
+        pages = [bytearray(_PAGE_BYTES) for _ in range(needed)][:count]
         return lambda: self._use(pages)
 
     def _use(self, pages: "list[bytearray]") -> None:
@@ -118,3 +126,17 @@ class CaptureRing:
         for index in range(len(header)):
             page[2 * index] = header[index] >> 8
             page[2 * index + 1] = header[index] & 0xFF
+
+
+def _esp32_free_bytes() -> int:
+    """A full heap there takes ESP-IDF's largest block, which `mem_free` counts as free already.
+
+    The network would die of that, unless ESP-IDF has enough elsewhere.
+    """
+    import esp32  # type: ignore[import-not-found]
+
+    gc.collect()
+    regions = esp32.idf_heap_info(esp32.HEAP_DATA)
+    largest_bytes: int = max(region[2] for region in regions)
+    can_grow = sum(region[1] for region in regions) - largest_bytes >= _ESP_IDF_NEEDS_BYTES
+    return gc.mem_free() - (0 if can_grow else largest_bytes)

@@ -22,7 +22,7 @@ const TEXTS = {
   power_on: ["Outputs at power-on", "上电输出值"],
   trend_help: ["The last minute. Tap an input to hide or show it.", "最近一分钟。点击通道可隐藏或显示。"],
   over_range: ["over range", "超量程"],
-  open_loop: ["broken loop", "回路断线"],
+  open_loop: ["open loop", "回路断线"],
   chip_fault: ["chip fault", "芯片故障"],
   disabled: ["disabled", "已禁用"],
 
@@ -42,7 +42,7 @@ const TEXTS = {
     "以上设置只改变 ASCII 应答的文本，不改变测量范围。请输入不带小数点的五位数字：20000 配合 00.000，满量程时发送 +20.000。",
   ],
   display_full_scale_takes: ["a whole number from 0 to 99999", "0 至 99999 的整数"],
-  rate: ["Readings per second, all channels together", "每秒采样次数（所有通道合计）"],
+  rate: ["Readings per second, in all", "每秒采样次数（所有通道合计）"],
   channel_mask: ["Enabled channels", "启用的通道"],
 
   name: ["Module name", "模块名称"],
