@@ -1,5 +1,7 @@
 """Runs a program's `setup` on a virtual board, as far as that can be done without its hardware."""
 
+import __future__
+
 import builtins
 import sys
 from collections.abc import Callable
@@ -174,7 +176,9 @@ class _StandIns:
     def _load(self, file: PythonFile, name: str) -> ModuleType:
         self._modules[name] = module = ModuleType(name)
         vars(module).update(__builtins__=self._builtins, micropython=self._modules["micropython"])
-        exec(compile(file.text, file.path, "exec", dont_inherit=True), vars(module))
+        # MicroPython does not look at annotations.
+        code = compile(file.text, file.path, "exec", flags=__future__.annotations.compiler_flag)
+        exec(code, vars(module))
         return module
 
     def _import(self, name: str, *arguments: Any) -> object:
