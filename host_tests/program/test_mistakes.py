@@ -91,7 +91,7 @@ def test_a_program_from_notepad_builds_the_same(encoding, wjio, build_with, tmp_
         wjio(*build_with("--program", tmp_path / "program.py"))
         return (tmp_path / "out/wjio/user_program.mpy").read_bytes()
 
-    text = "# Überstrom" + OVERCURRENT
+    text = "# Überstrom\n" + OVERCURRENT
     assert built(codecs.encode(text.replace("\n", "\r\n"), encoding)) == built(text.encode())
 
 

@@ -1,5 +1,6 @@
 """Users' programs, on the way to a virtual board."""
 
+import re
 import textwrap
 
 from support.runtimes import ROOT
@@ -10,19 +11,9 @@ from wjio_tools.user_code.fitting import user_config, with_program
 
 EXAMPLES = ROOT / "examples"
 BARE_BOARD = EXAMPLES / "bare_pico.toml"
-OVERCURRENT = """
-def setup(module):
-    limit = module.add_setting("limit_ua", address=2000, factory=12_000)
-    trips = module.add_register("trips", address=2001)
-
-    def check():
-        is_over = module.read("ai0") * 1000 > limit.value
-        if is_over and not module.read("do0"):
-            trips.value += 1
-        module.write("do0", is_over)
-
-    module.every(50, check)  # milliseconds
-"""
+OVERCURRENT = re.search(
+    r"```python\n(.*?)```", (ROOT / "docs/prototyping.md").read_text(), re.DOTALL
+)[1]
 
 
 def save(folder, source, name="program.py"):

@@ -1,0 +1,49 @@
+"""`wjio crash`, on a copy of a board's files. The emulated Pico tries it over USB."""
+
+import re
+
+import pytest
+
+from support.runtimes import ROOT
+from wjio_tools.deploy.tree import link_model
+from wjio_tools.part import parse_part
+
+
+@pytest.fixture
+def board(wjio, tmp_path):
+    wjio("build", "WJ31-A4", "--board", "pico", "--out", tmp_path)
+    (tmp_path / "state").mkdir()
+    return tmp_path
+
+
+def report(board, file, line):
+    text = (
+        f'Traceback (most recent call last):\n  File "{file}", line {line}, in f\nOSError: 5\x1b\n'
+    )
+    (board / "state/crash.txt").write_text(text)
+
+
+def test_a_linked_line_leads_to_the_source(wjio, board):
+    wanted = "self._i2c.writeto(self._address, self._eeprom_write)"
+    linked = [each.strip() for each in link_model(parse_part("WJ31-A4").model).package.split("\n")]
+    name = re.search(rb"wjio/__init__@\w{8}", (board / "wjio/__init__.mpy").read_bytes())[0]
+    report(board, name.decode(), linked.index(wanted) + 1)
+    path = "firmware/wjio/hardware/mcp4725.py"
+    line = [each.strip() for each in (ROOT / path).read_text().split("\n")].index(wanted) + 1
+    assert wjio("crash", "--from", board).splitlines()[1:] == [
+        f'  File "{path}", line {line}, in f',
+        f"    {wanted}",
+        "OSError: 5",
+    ]
+
+
+def test_a_report_of_another_build_gets_no_wrong_line(wjio, board):
+    report(board, "wjio/__init__@0123abcd", 100)
+    printed = wjio("crash", "--from", board, "--clear")
+    assert "firmware/" not in printed
+    assert "from an earlier firmware" in printed
+    assert wjio("crash", "--from", board) == "the board has no crash report\n"
+
+
+def test_a_folder_that_is_no_board_is_refused(refusal, tmp_path):
+    assert "has no main.py" in refusal("crash", "--from", tmp_path)
