@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from support.programs import EXAMPLES
 from wjio_tools.deploy.ownership import MARKS
 from wjio_tools.part import is_serial, model_names, parse_part
 from wjio_tools.paths import MAIN_PY
@@ -107,3 +108,9 @@ def test_a_bad_argument_gets_one_line(arguments, message, refusal, tmp_path, mon
     (tmp_path / "file").touch()
     assert message in refusal("build", *arguments.split())
     assert [path.name for path in tmp_path.iterdir()] == ["file"]
+
+
+def test_a_model_of_ones_own_gets_each_module_under_its_name(build, tmp_path):
+    files = build(tmp_path, "WJ44-A4", "--model-file", EXAMPLES / "wj44.py")
+    assert {"wjio/user_model.mpy", "wjio/tables/inputs.mpy", "wjio/models/wj30.mpy"} < set(files)
+    assert json.loads(files["config.json"])["model_file"] == "wjio.user_model"

@@ -21,6 +21,7 @@ from wjio_tools.user_code.fitting import user_config
 Tree = dict[str, bytes]
 """Each file's content by its path, which has no leading slash."""
 
+_ONLY_TYPES = ("wjio/interfaces.py", "wjio/module/description.py")
 _REPL = "wjio.repl"
 _NEIGHBOURS = "wjio/lib"  # the files that a program imports
 
@@ -71,9 +72,10 @@ def _linked_code(part: Part, architecture: str) -> Tree:
 
 def _plain_code(part: Part, architecture: str) -> Tree:
     tree = {"main.py": MAIN_PY.read_bytes()}
+    left_out = (*_ONLY_TYPES, "wjio/net/") if is_serial(part.model) else _ONLY_TYPES
     for path in sorted(FIRMWARE_PACKAGE.rglob("*.py")):
         name = path.relative_to(FIRMWARE_PACKAGE.parent).as_posix()
-        if not (name.startswith("wjio/net/") and is_serial(part.model)):
+        if not name.startswith(left_out):
             compiled = compile_source(path.read_text(encoding="utf-8"), name, architecture)
             tree[name.removesuffix(".py") + ".mpy"] = compiled
     return tree
