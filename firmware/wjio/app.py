@@ -2,6 +2,7 @@
 
 from wjio import models
 from wjio.compat import const
+from wjio.hardware.capture_registers import CaptureRegisters
 from wjio.hardware.i2c_bus import I2cBus
 from wjio.hardware.mcp4725 import Mcp4725
 from wjio.hardware.pins import InputPins, OutputPins
@@ -83,6 +84,8 @@ class App:
             Health(reset_cause),
             self.is_init_on(),
         )
+        if model.ai_count:
+            model.add_registers(CaptureRegisters(clock.ticks_us).fields())
         self.watchdog = Watchdog(machine, config["watchdog_control"])
         self.tasks = self._make_tasks(config["averaging"])
         self.scheduler = Scheduler(clock, self.tasks)
