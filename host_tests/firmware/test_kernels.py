@@ -43,14 +43,26 @@ def _put_readings(rng):
     return rng.randbytes(20), rng.randrange(4), levels_ppm, rng.randrange(256), view
 
 
+def _match_pattern(rng):
+    pattern = rng.choice([b"#aa", b"#aah", b"$aa0*", b"#aaSh*", b"$aa5hh"])
+    text = pattern[:1] + bytes(rng.choices(b"0005:@FGSah*", k=7))
+    return pattern, len(pattern), text, rng.randrange(9)
+
+
+def _read_number(rng):
+    return bytes(rng.choices(b"0101019AF/:@Ga", k=7)), *_span(rng, 7), rng.choice([2, 10, 16])
+
+
 ARGUMENTS = {
     "byte_sum": lambda rng: (rng.randbytes(40), rng.randrange(41)),
     "clear": lambda rng: (rng.randbytes(40), *_span(rng)),
     "command_end": lambda rng: (bytes(rng.choices(range(0x28, 0x5D), k=40)), *_span(rng)),
     "copy": _copy,
     "crc16": lambda rng: (rng.randbytes(40), *_span(rng)),
+    "match_pattern": _match_pattern,
     "put_number": _put_number,
     "put_readings": _put_readings,
+    "read_number": _read_number,
     "scale": _scale,
 }
 

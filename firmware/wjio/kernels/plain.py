@@ -13,6 +13,7 @@ def _crc_of_byte(crc: int) -> int:
     return crc
 
 
+_DIGITS = b"0123456789ABCDEF"
 _CRC_TABLE = tuple(_crc_of_byte(byte) for byte in range(256))
 
 
@@ -34,6 +35,39 @@ def command_end(data: "Bytes", start: int, end: int) -> int:
     while start < end and (0x2A <= data[start] <= 0x39 or 0x41 <= data[start] <= 0x5A):
         start += 1
     return start
+
+
+def match_pattern(pattern: bytes, size: int, text: "Bytes", length: int) -> int:
+    """Return where the arguments start if text[:length] fits pattern[:size], or else 0.
+
+    In a pattern `a` is any character, `h` a hex digit of an argument, and a final `*` any text.
+    """
+    is_open_ended = pattern[size - 1] == ord("*")
+    if length < size or (length > size and not is_open_ended):
+        return 0
+    arguments_at = size - is_open_ended
+    for at in range(arguments_at):
+        if pattern[at] == ord("h"):
+            if read_number(text, at, at + 1, 16) < 0:
+                return 0
+            arguments_at = min(arguments_at, at)
+        elif pattern[at] not in (ord("a"), text[at]):
+            return 0
+    return arguments_at
+
+
+def read_number(text: "Bytes", start: int, end: int, base: int) -> int:
+    """Return the number in text[start:end], or -1 if it has a digit that `base` lacks.
+
+    Digits are upper case, and the number stays under 2**30.
+    """
+    value = 0
+    for at in range(start, end):
+        digit = _DIGITS.find(bytes((text[at],)), 0, base)
+        if digit < 0:
+            return -1
+        value = value * base + digit
+    return value
 
 
 def copy(target: "WritableBytes", at: int, source: "Bytes", start: int, end: int) -> None:
@@ -64,7 +98,7 @@ def put_number(
         if index == end - 1 - decimals:
             target[index] = 0x2E
         else:
-            target[index] = b"0123456789ABCDEF"[value % base]
+            target[index] = _DIGITS[value % base]
             value //= base
 
 

@@ -44,6 +44,39 @@ def command_end(data: ptr8, start: int, end: int) -> int:
 
 
 @micropython.viper
+def match_pattern(pattern: ptr8, size: int, text: ptr8, length: int) -> int:
+    at = size
+    if pattern[size - 1] == 0x2A and length >= size:  # *
+        at -= 1
+    elif length != size:
+        return 0
+    arguments_at = at
+    while at:
+        at -= 1
+        byte = text[at]
+        if pattern[at] == 0x68:  # h
+            if byte < 0x30 or byte > 0x46 or (byte > 0x39 and byte < 0x41):
+                return 0
+            arguments_at = at
+        elif pattern[at] != 0x61 and pattern[at] != byte:  # a
+            return 0
+    return arguments_at
+
+
+@micropython.viper
+def read_number(text: ptr8, start: int, end: int, base: int) -> int:
+    value = 0
+    while start < end:
+        byte = text[start]
+        digit = byte - 0x30 if byte <= 0x39 else byte - 0x37
+        if digit < 0 or digit >= base or (byte > 0x39 and byte < 0x41):
+            return -1
+        value = value * base + digit
+        start += 1
+    return value
+
+
+@micropython.viper
 def copy(target: ptr8, at: int, source: ptr8, start: int, end: int) -> object:
     while start < end:
         target[at] = source[start]
