@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from wjio_tools.errors import UserError
 
@@ -18,25 +20,49 @@ _LINE_END = re.compile(r"\r+\n|\r")
 _END_OF_FILE_MARKS = "\x1a\x00"  # DOS's Ctrl-Z, and padding
 # What comes along when text is pasted from a web page or a word processor.
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\u00a0": " ", "\u202f": " "})
+# Most Chinese characters are two bytes above ASCII. Western accents mostly stand alone.
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
+
+
+class Text(NamedTuple):
+    content: str
+    """With LF line ends and no byte-order mark."""
+    guessed: frozenset[str]
+    """The characters that were read in a legacy code page, and so may be the wrong ones."""
 
 
 def read_text(path: Path, *, comment: str | None = None) -> str:
-    """Return the file's text with LF line ends and no byte-order mark.
+    """Return the text of a file in which every letter matters, except after `comment`.
 
-    A legacy code page cannot be told from another, so it is refused, except after `comment`,
-    where its letters do not matter.
+    A legacy code page cannot be told from another for sure, so elsewhere it is refused.
     """
+    content, guessed = decode_file(path)
+    if guessed:
+        for number, line in enumerate(content.split("\n"), start=1):
+            if not guessed.isdisjoint(line.partition(comment)[0] if comment else line):
+                raise _not_unicode(path, number)
+    return content
+
+
+def decode_file(path: Path) -> Text:
+    """Read Unicode, or else cp1252 or GBK. The caller knows where a guess would do harm."""
     try:
         content = path.read_bytes()
     except OSError as error:
         raise UserError(f"cannot read {path}: {error.strerror}; check the path") from error
-    text = content.decode(_encoding(content), errors="replace")
+    encoding = _encoding(content)
+    if encoding == "utf-8":
+        text, guessed = _decode_bytewise(content)
+    else:
+        text, guessed = content.decode(encoding, errors="replace"), {"\ufffd"}
     text = _LINE_END.sub("\n", text).rstrip(_END_OF_FILE_MARKS).translate(_INVISIBLE)
-    for number, line in enumerate(text.split("\n"), start=1):
-        meant = line.partition(comment)[0] if comment else line
-        if "\ufffd" in meant or "\x00" in line:
-            raise UserError(f"{path}, line {number}: not Unicode text; save the file as UTF-8")
-    return text
+    if "\x00" in text:
+        raise _not_unicode(path, text.count("\n", 0, text.index("\x00")) + 1)
+    return Text(text, frozenset(letter for letter in guessed if letter in text))
+
+
+def _not_unicode(path: Path, line_number: int) -> UserError:
+    return UserError(f"{path}, line {line_number}: not Unicode text; save the file as UTF-8")
 
 
 def _encoding(content: bytes) -> str:
@@ -49,3 +75,28 @@ def _encoding(content: bytes) -> str:
     if abs(odd_zeros - even_zeros) > len(start) // 8:
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return "utf-8"
+
+
+def _decode_bytewise(content: bytes) -> tuple[str, set[str]]:
+    """Lines in UTF-8 stay so: an older editor may have added the others to such a file."""
+    with suppress(UnicodeDecodeError):
+        return content.decode(), {"\ufffd"}
+    lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    legacy = b"".join(line for line in lines if not _is_in(line, "utf-8"))
+    runs = _BEYOND_ASCII.findall(legacy)
+    is_chinese = _is_in(legacy, "gbk") and 2 * sum(len(run) > 1 for run in runs) > len(runs)
+    code_page = "gbk" if is_chinese else "cp1252"
+    decoded = (
+        line.decode("utf-8" if _is_in(line, "utf-8") else code_page, errors="replace")
+        for line in lines
+    )
+    letters = set(legacy.decode(code_page, errors="replace"))
+    return "".join(decoded), {letter for letter in letters if not letter.isascii()}
+
+
+def _is_in(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
