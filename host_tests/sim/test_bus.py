@@ -2,54 +2,10 @@
 
 import pytest
 
-from support.master import Master, frame
-from wjio_tools.boards import load_board
-from wjio_tools.part import parse_part
-from wjio_tools.sim.modules import plan_modules
-from wjio_tools.sim.orders import Orders
-
-
-class Rig:
-    """What `SerialLoop` does, without a clock."""
-
-    def __init__(self, bus, parts, settings):
-        modules = plan_modules([parse_part(part) for part in parts], load_board("pico"), settings)
-        self.bus, self.orders, self.master = bus, Orders(modules), Master(self.ask)
-        self.now_us = self.due_us = 0
-        bus.fit([module.describe(None) for module in modules])
-        self.type("power-cycle")
-
-    def type(self, *lines):
-        for line in lines:
-            for method, chosen, arguments in self.orders.parse_line(line):
-                result = getattr(self.bus, method)(self.now_us, chosen, *arguments)
-        return result
-
-    def step(self, heard=b""):
-        sent, self.due_us, _ = self.bus.step(self.now_us, heard.hex(), None)
-        return bytes.fromhex(sent)
-
-    def ask(self, request, patience_us=100_000):
-        end_us, sent = self.now_us + patience_us, self.step(request)
-        while not sent and self.now_us < end_us:
-            self.now_us = min(self.due_us, end_us)
-            sent = self.step()
-        return sent
-
-    def run_to(self, at_s):
-        assert not self.ask(b"", round(at_s * 1e6) - self.now_us)
-
-    def ai0(self):
-        return float(self.master.command("#010")[1:])
-
-
-@pytest.fixture
-def rig(interpreter):
-    def make(*parts, settings=()):
-        return Rig(interpreter.load("wjio_tools.virtual.bus").Bus(), parts, settings)
-
-    return make
-
+from support.bus_rig import Rig
+from support.master import frame
+from wjio_tools.errors import UserError
+from wjio_tools.virtual.bus import Bus
 
 FAST = ("channel_mask=1", "rate=6")  # 160 readings a second
 
@@ -185,3 +141,96 @@ def test_noise_loses_requests_and_damages_replies_of_one_module(rig, interpreter
     assert {bus.master.command("$02M") for _ in range(20)} == {"!02WJ30"}
     bus.type("noise=off")
     assert {bus.master.command("$01M") for _ in range(20)} == {"!01WJ30"}
+
+
+def test_replies_from_one_address_collide(rig):
+    bus = rig("WJ30-A4", "WJ30-A4")
+    for _ in range(10):
+        reply = bus.ask(frame("01 03 00 D2 00 01"))
+        assert len(reply) in (7, 8)
+        assert frame(reply[:-2]) != reply
+        assert b"WJ30" not in bus.ask(b"$01M\r")
+
+
+def test_replies_from_one_address_that_do_not_overlap_come_in_turn(rig):
+    bus = rig("WJ30-A4", "WJ128-A4", settings=("2:reply_gap_us=30000",))
+    assert (bus.ask(b"$01M\r"), bus.bus.is_free()) == (b"!01WJ30\r", False)
+    assert (bus.ask(b""), bus.bus.is_free()) == (b"!01WJ128\r", True)
+
+
+def test_a_later_reply_garbles_only_what_it_overlaps(rig):
+    bus = rig("WJ30-A4", "WJ128-A4", settings=("1:reply_gap_us=1000", "2:reply_gap_us=6500"))
+    both = bus.ask(b"$01M\r")
+    assert (both[:4], both[-5:]) == (b"!01W", b"J128\r")
+    assert len(both) < len(b"!01WJ30\r!01WJ128\r")
+
+
+def test_the_line_is_free_once_no_reply_can_come(rig):
+    bus = rig("WJ30-A4")
+    assert (bus.ask(b"$01M", 20_000), bus.bus.is_free()) == (b"", False)
+    assert (bus.ask(b""), bus.bus.is_free()) == (b"!01WJ30\r", True)
+    assert (bus.ask(b"$02M\r", 60_000), bus.bus.is_free()) == (b"", True)
+
+
+def test_each_module_keeps_a_unique_id_of_its_own(rig):
+    def ids(*parts):
+        bus = rig(*parts)
+        bus.type("power-cycle")
+        return [bus.bus.modules[at].board.machine.unique_id() for at in range(len(parts))]
+
+    first = ids("WJ30-A4", "WJ30-A4", "WJ20-A4")
+    assert len(set(first)) == 3
+    assert ids("WJ31-A4", "WJ30-A4@7", "WJ30-A4")[1:] == first[:2]
+
+
+def test_pulses_are_counted_however_fast_they_are_typed(rig):
+    bus = rig("WJ30-A4", settings=("di_count_mask=1",))
+    bus.type(*["di0=1", "di0=0"] * 5, "di0=1")
+    assert (bus.master.read(1040, 2), bus.master.command("#018")) == ([0, 6], ">0001")
+
+
+@pytest.mark.parametrize(
+    ("part", "unit", "number", "reply"),
+    [
+        ("WJ30-A4", "mA", 12, ">+12.000"),
+        ("WJ30-A4", "A", 0.012, ">+12.000"),
+        ("WJ30-A4", "\N{MICRO SIGN}A", 12000, ">+12.000"),
+        ("WJ30-U2", "mV", 2500, ">+02.500"),
+        ("WJ128-U3", "mV", 50, ">+50.000"),
+        ("WJ30-A8", "%", 25, ">+025.00"),
+    ],
+)
+def test_units_are_converted_on_the_console_and_in_a_file(rig, tmp_path, part, unit, number, reply):
+    (tmp_path / "run.csv").write_text(f"time,ai0 ({unit}),ai1\ns,,{unit}\n0,{number},{number}\n")
+    bus = rig(part)
+    bus.type(f"csv={tmp_path / 'run.csv'}", f"ai2={number} {unit}")
+    bus.type(f"ai3=square:{number}{unit}:0:2min")
+    assert [bus.master.command(f"#01{channel}") for channel in range(4)] == [reply] * 4
+
+
+@pytest.mark.parametrize("unit", ["V", "%", "bar", "°C"])
+def test_a_unit_that_does_not_fit_is_refused_by_name(tmp_path, unit):
+    (tmp_path / "run.csv").write_text(f"time,ai0 ({unit})\n0,5\n")
+    bus = Rig(Bus(), ["WJ30-A4"])
+    for line in (f"ai0=5{unit}", f"csv={tmp_path / 'run.csv'}"):
+        with pytest.raises(UserError, match=f"ai0 of a WJ30-A4 cannot be in '{unit}'; .* in mA$"):
+            bus.type(line)
+
+
+def test_a_log_of_several_modules_is_played_by_address(rig, tmp_path):
+    (tmp_path / "run.csv").write_text("time,ai0@7 (mA),ai0@1 (V),note\n0,12,3,\n")
+    bus = rig("WJ30-U1", "WJ30-A4@7")
+    bus.type(f"csv={tmp_path / 'run.csv'}")
+    assert [bus.master.command(text) for text in ("#010", "#070")] == [">+3.0000", ">+12.000"]
+
+
+def test_a_capture_is_played_to_the_millisecond_and_keeps_its_gap(rig, tmp_path):
+    rows = [f"2030-01-02T03:04:05.{ms:03}+01:00,{ms / 50:.3f}," for ms in range(1000)]
+    rows[300:600] = ["2030-01-02T03:04:05.300+01:00,,300 readings lost"]
+    (tmp_path / "run.csv").write_text("\n".join(["time,ai0 (mA),note", *rows]))
+    bus = rig("WJ30-A4", settings=("channel_mask=1", "rate=9"))
+    bus.type(f"csv={tmp_path / 'run.csv'}")
+    for at_ms, row_ms in ((100, 100), (500, 299), (700, 700), (1200, 200)):
+        bus.run_to(at_ms / 1000)
+        assert bus.type("inputs")[0]["ai0"] == pytest.approx(row_ms / 50, abs=0.021)
+        assert bus.ai0() == pytest.approx(row_ms / 50, abs=0.1)

@@ -1,21 +1,29 @@
 """The pseudo-terminal, the adapter and the TCP port."""
 
+import fcntl
 import io
 import os
 import select
 import socket
+import struct
+import subprocess
 import sys
 import termios
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import pytest
 
+from support.master import frame
 from support.simulator import PATIENCE_S, Simulator, ask
+from support.wj80 import wait_until
 from wjio_tools.errors import UserError
-from wjio_tools.sim.lines import open_line
+from wjio_tools.sim.lines import open_line, terminal, terminal_clients
 
 FRAMING = "9600 8N1"
+NOBODY = 65534
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it uses calls that only Linux has")
 
 
 def ask_descriptor(descriptor, text):
@@ -56,11 +64,73 @@ def test_a_client_that_sets_nothing_is_served():
             os.close(descriptor)
 
 
-def test_replies_that_nobody_read_do_not_reach_the_next_client():
+@linux_only
+@pytest.mark.parametrize(("baud", "is_heard"), [(9600, True), (9615, True), (10400, False)])
+def test_a_client_may_set_its_baud_rate_as_a_number(wjio_sim, baud, is_heard, capsys):
+    tcgets2, tcsets2, bother = 0x802C542A, 0x402C542B, 0o010000  # Linux's asm-generic
+    sim = wjio_sim("WJ30-A4", inputs={"ai0": 4})
+    with io.FileIO(os.open(sim.port, os.O_RDWR | os.O_NOCTTY), "r+") as port:
+        mode = list(struct.unpack("4I20s2I", fcntl.ioctl(port, tcgets2, bytes(44))))
+        mode[2] = mode[2] & ~termios.CBAUD | bother
+        fcntl.ioctl(port, tcsets2, struct.pack("4I20s2I", *mode[:5], baud, baud))
+        port.write(bytes.fromhex("01 03 00 00 00 01 84 0A"))
+        if is_heard:
+            assert select.select([port], [], [], PATIENCE_S)[0]
+            assert port.read(99) == frame("01 03 02 19 99")
+        else:
+            wait_until(lambda: "hears the client at 10400 8N1" in capsys.readouterr().err)
+
+
+@linux_only
+@pytest.mark.parametrize("speaks", [True, False])
+def test_a_claim_to_the_port_ends_with_its_client(speaks):
+    """Root is exempt from claims, so the line and its clients run as another user."""
+    script = f"""
+import errno, fcntl, os, select, signal, termios, inotify_simple
+from wjio_tools.sim.lines.terminal import Terminal
+if os.geteuid() == 0:
+    inotify_simple.INotify().close()  # It loads what that user may not read.
+    os.setuid({NOBODY})
+line = Terminal(None, "9600 8N1")
+def serve():
+    while ready := select.select(line.sources(), [], [], 0)[0]:
+        line.read(ready)
+def is_free():
+    serve()
+    try:
+        os.close(os.open(line.name, os.O_RDWR | os.O_NOCTTY))
+    except OSError as error:
+        assert error.errno == errno.EBUSY
+        return False
+    return True
+for _ in range(3):
+    if not (client := os.fork()):
+        ports = [os.open(line.name, os.O_RDWR | os.O_NOCTTY) for _ in range(2)]
+        fcntl.ioctl(ports[0], termios.TIOCEXCL)
+        os.write(ports[0], b"?" * {speaks})
+        os.close(ports[1])
+        os.kill(os.getpid(), signal.SIGSTOP)
+    os.waitpid(client, os.WUNTRACED)
+    try:
+        print(is_free())
+    finally:
+        os.kill(client, signal.SIGKILL)
+    os.waitpid(client, 0)
+    print(is_free())
+"""
+    ran = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=False
+    )
+    assert (ran.stdout.split(), ran.stderr) == (["False", "True"] * 3, "")
+
+
+@pytest.mark.parametrize("watch", [terminal_clients.watch_clients, terminal_clients.Clients])
+def test_replies_that_nobody_read_do_not_reach_the_next_client(monkeypatch, watch):
+    monkeypatch.setattr(terminal, "watch_clients", watch)
     with closing(open_line(None, None, FRAMING)) as line:
         with open_plainly(line) as client:
             client.write(b"?")
-            assert take(line) == b"?"
+            assert wait_until(lambda: take(line)) == b"?"
             for _ in range(1000):  # more than the system buffers
                 line.write(b"unread" * 40)
         assert take(line) == b""
@@ -124,6 +194,41 @@ def test_a_tcp_port_serves_clients_in_turn(runtime_flag):
         assert clients[0].recv(1) == b""
         assert ask_descriptor(clients[-2].fileno(), "$012") == "!01000600"
         assert sim.command("$014", baud=115200) == "!012"
+
+
+@pytest.mark.parametrize("ending", ["\r", ""])
+def test_tcp_clients_that_ask_at_once_each_get_their_own_reply(wjio_sim, ending):
+    inputs = {f"ai{channel}": 4 + channel for channel in range(3)}
+    sim = wjio_sim("WJ30-A4", inputs=inputs, serial="socket://127.0.0.1:0")
+
+    def poll(channel):
+        address = ("127.0.0.1", sim.port.rpartition(":")[2])
+        with socket.create_connection(address, PATIENCE_S) as client, client.makefile("rb") as file:
+            for turn in range(30 if ending else 4):
+                if channel == 2 and turn % 10 == 1:  # Nobody answers this one.
+                    client.sendall(b"$09M\r")
+                client.sendall(f"#01{channel}{ending if turn != 1 else chr(13)}".encode())
+                assert file.read(9) == f">+0{4 + channel}.000\r".encode()
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(poll, range(3)))
+
+
+def test_a_tcp_client_may_finish_its_request_while_another_waits():
+    with closing(open_line(None, "socket://127.0.0.1:0", FRAMING)) as line, ExitStack() as stack:
+        address = ("127.0.0.1", line.name.rpartition(":")[2])
+        first, second = (stack.enter_context(socket.create_connection(address)) for _ in range(2))
+        assert [take(line), take(line)] == [b"", b""]
+        heard = []
+        for client, data in ((first, b"a"), (second, b"b"), (first, b"c")):
+            client.sendall(data)
+            heard.append(take(line))
+        line.write(b"!")
+        first.sendall(b"d")
+        heard += [take(line), line.pass_turn()]
+        line.write(b"?")
+        assert [*heard, line.pass_turn()] == [b"a", b"", b"c", b"", b"b", b"d"]
+        assert [first.recv(9), second.recv(9)] == [b"!", b"?"]
 
 
 def test_a_tcp_client_that_has_ended_its_side_gets_the_reply(monkeypatch):

@@ -1,5 +1,6 @@
 """Starting, the console, state and stopping."""
 
+import json
 import os
 import signal
 import socket
@@ -32,6 +33,10 @@ from wjio_tools.cli import main
         ("WJ30-A4 --input ai0=4,5", "such as 4.5"),
         ("WJ30-A4 --input ai0=nan", "such as 4.5"),
         ("WJ30-A4 --input ai0=1e999", "such as 4.5"),
+        ("WJ30-A4 --input ai0=5V", "cannot be in 'V'"),
+        ("WJ30-A4 --setting ao0_power=1", "did you mean ao0_power_on"),
+        ("WJ30-A4 --program absent.py", "cannot read"),
+        ("WJ30-A4 --program file --program file", "one program"),
         ("WJ30-A4 --input di0=2", "0 or 1"),
         ("WJ30-A4 --input ai0=sine:4:x", "sine[:LOW:HIGH][:SECONDS]"),
         ("WJ30-A4 --input ai0=noise:4", "noise[:LOW:HIGH],"),
@@ -60,8 +65,7 @@ def test_a_bad_argument_gets_one_line(arguments, words, capfd, tmp_path, monkeyp
 
 
 def test_a_bad_console_line_gets_one_line_and_the_rest_goes_on():
-    with Simulator("WJ30-A4", "WJ128-A4") as sim:
-        assert "modules 1 and 2 share address 1" in sim.read_note()
+    with Simulator("WJ30-A4", "WJ128-A4@2") as sim:
         sim.process.stdin.buffer.write(b"\xff\x00\n")
         sim.send(
             "", "# a remark", "powercycle", "3:outputs", "2:di0=1", "x" * 99_999, " DI0 = On\r"
@@ -71,6 +75,25 @@ def test_a_bad_console_line_gets_one_line_and_the_rest_goes_on():
         notes = sim.remaining_notes()
     causes = ("no command", "did you mean power-cycle", "no module 3", "'di0'", "no command")
     assert [cause in note for cause, note in zip(causes, notes, strict=True)] == [True] * 5
+
+
+def test_modules_that_share_an_address_get_a_warning_also_later():
+    with Simulator("WJ30-A4", "WJ128-A4", "WJ30-A4@3", "WJ30-A4@4") as sim:
+        assert "modules 1 and 2 share address 1, so their replies will collide" in sim.read_note()
+        assert sim.command("%0403000600") == "!03"
+        assert "modules 3 and 4 share address 3" in sim.read_note()
+
+
+def test_the_console_has_help_inputs_and_quit(tmp_path):
+    with Simulator("WJ20-U1", "--input=ai1=2500mV", "--link", tmp_path / "port") as sim:
+        sim.process.stdin.write("inputs\nhelp\nquit\noutputs\n")
+        sim.process.stdin.flush()
+        assert sim.process.wait(PATIENCE_S) == 0
+        assert json.loads(sim.read_line()) == {"ai0": 0, "ai1": 2.5, "init": 0}
+        examples = [line.split()[0] for line in iter(sim.read_line, "")][:-1]
+        assert sim.remaining_notes() == []
+    assert {"ai0=2.5V", "inputs", "outputs", "power-cycle", "quit"} < set(examples)
+    assert not (tmp_path / "port").is_symlink()
 
 
 def test_settings_survive_a_power_cycle_and_a_restart(tmp_path, runtime_flag):

@@ -45,6 +45,6 @@ def demo_advice(port: str, address: int, framing: str) -> str:
         [
             "\nIn another terminal, try:",
             *(f"  {command}" for command in commands),
-            "Here, type ai0=12, outputs or power-cycle. Ctrl-C stops.",
+            "Here, type ai0=12, outputs or help. Ctrl-C stops.",
         ]
     )

@@ -1,4 +1,4 @@
-"""Joins the console to the engine of a network model, and tells where its ports are."""
+"""Starts the engine of a network model, and tells where its ports are."""
 
 import os
 import select
@@ -12,9 +12,10 @@ from typing import Any
 from wjio_tools.deploy.page import make_page
 from wjio_tools.errors import UserError
 from wjio_tools.part import Part
-from wjio_tools.sim.console import Console, note
+from wjio_tools.sim.console import note
 from wjio_tools.sim.engine import Engine, Runtime, start_engine
-from wjio_tools.sim.modules import Module
+from wjio_tools.sim.loop import Loop
+from wjio_tools.sim.modules import Module, make_unique_id
 from wjio_tools.sim.orders import Orders
 from wjio_tools.sim.ports import Ports
 
@@ -27,7 +28,7 @@ def start_net_engine(
 ) -> Iterator[Engine]:
     with (
         TemporaryDirectory() as scratch,
-        start_engine(runtime, "wjio_tools.virtual.net_module", 1, ["microdot"]) as engine,
+        start_engine(runtime, "wjio_tools.virtual.net_module", 1) as engine,
     ):
         page = Path(scratch, "page.html.gz")
         page.write_bytes(make_page())
@@ -37,24 +38,46 @@ def start_net_engine(
             "wifi_ssid": "simulated",
             "wifi_password": "",
         }
-        engine.call("fit", module.describe(folder), ports._asdict())
+        # Simulators that run side by side are different modules, with different MAC addresses.
+        unique_id = make_unique_id(f"{module.unique_id} {folder or ports.http}")
+        engine.call("fit", module.describe(folder) | {"unique_id": unique_id}, ports._asdict())
         yield engine
 
 
+class NetLoop(Loop):
+    """The engine keeps its own time and sockets. This only looks for restarts."""
+
+    def __init__(self, engine: Engine, orders: Orders, ports: Ports) -> None:
+        super().__init__(engine, orders)
+        self.ports = ports
+        self.url = f"http://{ports.host()}:{ports.http}"
+        self.status = engine.call("status")
+        self._data_port = _data_port(self.status, ports)
+
+    def greeting(self, part: Part, demo: bool) -> str:
+        advice = f"\n\nOpen {self.url} and log in with 123456. Here, type ai0=12, outputs or help."
+        return f"ready on {self.url} ({part}, {self._data_port})" + advice * demo
+
+    def now_us(self) -> int:
+        return 0
+
+    def wait(self, more_sources: list[int]) -> list[int]:
+        if more_sources:
+            return select.select(more_sources, [], [], _LOOK_S)[0]
+        time.sleep(_LOOK_S)
+        return []
+
+    def serve(self, ready: list[int]) -> None:
+        previous, self.status = self.status, self.engine.call("status")
+        if self.status != previous:
+            self._data_port = _data_port(self.status, self.ports)
+            note(f"restarted: {self._data_port}")
+
+
 def run_net_loop(engine: Engine, orders: Orders, part: Part, ports: Ports, demo: bool) -> None:
-    status, page = engine.call("status"), f"http://{ports.host()}:{ports.http}"
-    data_port, console = _data_port(status, ports), Console()
-    print(f"ready on {page} ({part}, {data_port})", flush=True)
-    if demo:
-        print(f"\nOpen {page} and log in with 123456. Here, type ai0=12 or outputs.", flush=True)
-    while True:
-        if not console.sources:
-            time.sleep(_LOOK_S)
-        elif select.select(console.sources, [], [], _LOOK_S)[0]:
-            orders.obey(console.read_lines(), engine, lambda: 0)
-        previous, status = status, engine.call("status")
-        if status != previous:
-            note(f"restarted: {_data_port(status, ports)}")
+    loop = NetLoop(engine, orders, ports)
+    print(loop.greeting(part, demo), flush=True)
+    loop.run()
 
 
 def _data_port(status: dict[str, Any], ports: Ports) -> str:

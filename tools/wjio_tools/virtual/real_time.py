@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from wjio_tools.virtual.board import Board
+    from wjio_tools.virtual.user_code import UserCode
 
 _IS_MICROPYTHON = sys.implementation.name == "micropython"
 _STEP_MS = 2
@@ -41,11 +42,19 @@ def plug_in(board: "Board", ports: "dict[str, Any]") -> HostSockets:
     return sockets
 
 
-async def keep_time(board: "Board") -> None:
-    """Run the board's timer in virtual time, so that a busy host cannot disturb the sampling."""
+async def keep_time(board: "Board", user_code: "UserCode | None" = None) -> None:
+    """Run the board's timer in virtual time, so that a busy host cannot disturb the sampling.
+
+    Returns when the watchdog runs out on a program that hangs.
+    """
     at_us, real_us = board.clock.now_us(), _now_us()
-    while True:
+    while not (user_code and user_code.has_hung):
         await asyncio.sleep_ms(_STEP_MS)
         previous_us, real_us = real_us, _now_us()
         at_us += min(real_us - previous_us, _LONGEST_CATCH_UP_US)
+        spent_us = user_code.spent_us if user_code else 0
         board.machine.Timer.run_until(at_us)
+        if user_code and user_code.spent_us > spent_us:
+            ahead_us = board.clock.now_us() - at_us
+            time.sleep(ahead_us / 1e6)  # A board serves no client meanwhile either.
+            at_us, real_us = at_us + ahead_us, real_us + ahead_us

@@ -7,7 +7,7 @@ too slowly. Its answer is a line of JSON.
 import json
 import sys
 
-ANSWER_MARK = "\x06"  # tells an answer from what the firmware prints
+ANSWER_MARK = "\x06answer\x06"  # tells an answer from what the firmware prints
 
 
 def answer_call(target: object) -> bool:

@@ -6,7 +6,7 @@ if TYPE_CHECKING:
 
 
 def rescan(module: "IoModule") -> None:
-    """Close and reopen the channels, so that no reading from before now is given out.
+    """Disable and enable the channels, so that no reading from before now is given out.
 
     Running a whole scan ahead instead would take seconds off `safe_timeout_ms`.
     """
@@ -14,3 +14,9 @@ def rescan(module: "IoModule") -> None:
         module.ai.select(mask)
         for listener in module.listeners:
             listener(True)
+
+
+def resample(module: "IoModule") -> None:
+    """Let a pulse counter see a digital input now, however soon it changes again."""
+    if module.di.is_sampled:
+        module.di.sample(0)

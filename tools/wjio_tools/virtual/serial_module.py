@@ -2,6 +2,7 @@
 
 from wjio.supervisor import Supervisor
 from wjio_tools.virtual.machine import Machine, Reset
+from wjio_tools.virtual.user_code import Hang, UserCode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,9 +19,10 @@ _HUNG_STEP_US = 1000
 class SerialModule:
     """Plays the processor: runs the loop, skips idle time, and starts again after a reset."""
 
-    def __init__(self, board: "Board", files: "Files") -> None:
+    def __init__(self, board: "Board", files: "Files", label: str = "") -> None:
         self.board = board
         self.files = files
+        self.user_code = UserCode(board, label)
         self.is_hung = False  # the loop stands still, until the watchdog notices
         self.recovers = True  # False lets an exception in the firmware out, to the caller
         self.starts = 0
@@ -41,6 +43,17 @@ class SerialModule:
             idle_us if arrival_us is None else min(idle_us, arrival_us - self.board.clock.now_us())
         )
 
+    def owes_reply(self) -> bool:
+        """Return whether it has yet to answer, or to look at, what it has heard."""
+        if self.service is None or self.is_hung:
+            return False
+        return bool(self.board.machine.uart.any() or self.service.owes_reply())
+
+    def settle(self) -> None:
+        """Run the background work until every enabled channel has a reading."""
+        if self.service and not self.is_hung:
+            self._supervised(self.supervisor.app.settle)
+
     def run_for(self, duration_us: int) -> None:
         self.run_until(self.board.clock.now_us() + duration_us)
 
@@ -55,9 +68,11 @@ class SerialModule:
         if machine.watchdog.has_expired():
             machine.halt(Machine.WDT_RESET)
             self.service = None
+        elif self.is_hung:
+            return
         if self.service is None:
             self._start()
-        elif not self.is_hung:
+        else:
             self._supervised(self._poll)
 
     def _poll(self) -> None:
@@ -68,7 +83,10 @@ class SerialModule:
         board: Any = self.board
         self.is_hung = False
         self.starts += 1
-        self.supervisor = Supervisor(board.config, board.machine, board.clock, self.files)
+        self.service = None
+        self.user_code.forget()
+        load = self.user_code.load
+        self.supervisor = Supervisor(board.config, board.machine, board.clock, self.files, load)
         self._supervised(lambda: setattr(self, "service", self.supervisor.start()))
 
     def _supervised(self, action: "Callable[[], None]") -> None:
@@ -82,3 +100,5 @@ class SerialModule:
                 self.supervisor.recover(error)
         except Reset:
             self.service = None
+        except Hang:
+            self.is_hung = True

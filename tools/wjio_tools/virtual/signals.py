@@ -32,9 +32,13 @@ def make_waveform(description: "list[Any]") -> "Waveform":
     if kind == "constant":
         return lambda _: float(description[1])
     if kind == "steps":
-        return _steps(array("d", description[1]), array("d", description[2]), description[3])
+        return _steps(array("d", description[1]), array("f", description[2]), description[3])
     shape, (low, high, period_s) = SHAPES[kind], description[1:]
     return lambda at_s: float(low + (high - low) * shape(at_s / period_s % 1))
+
+
+def levels_at(signals: "dict[str, Callable[[int], float]]", at_us: int) -> "dict[str, float]":
+    return {name: signal(at_us) for name, signal in signals.items()}
 
 
 def _steps(times_s: "array[float]", values: "array[float]", period_s: float) -> "Waveform":

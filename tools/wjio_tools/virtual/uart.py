@@ -76,6 +76,9 @@ class UART:
         self._schedule(data, start_us)
         self.line_free_us = start_us + round(len(data) * self.character_us())
 
+    def has_written(self) -> bool:
+        return bool(self._written)
+
     def get_written_data(self) -> bytes:
         written, self._written = self._written, b""
         return written

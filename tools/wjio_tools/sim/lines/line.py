@@ -24,6 +24,14 @@ class Line(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def has_waiting_client(self) -> bool:
+        """Return whether a request waits for its turn, which only a shared port makes it do."""
+        return False
+
+    def pass_turn(self) -> bytes:
+        """Return the request that has waited longest. Replies go to its client from now on."""
+        return b""
+
     def framings(self) -> list[str] | None:
         """Return the framings that the client may be using, or None if the line has none."""
         return None

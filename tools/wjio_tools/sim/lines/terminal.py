@@ -1,63 +1,68 @@
 """A pseudo-terminal that clients open and close as they would a serial port."""
 
+import fcntl
 import os
+import struct
+import sys
 import termios
-import time
 import tty
 from contextlib import suppress
 from pathlib import Path
 
 from wjio_tools.errors import UserError
 from wjio_tools.sim.lines.line import READ_BYTES, Line, split_framing
+from wjio_tools.sim.lines.terminal_clients import watch_clients
 
 _BAUD_RATES = {
     code: int(name[1:])
     for name, code in vars(termios).items()
     if name.startswith("B") and name[1:].isdigit()
 }
-_LOCKED_PAUSE_S = 0.05
+_BAUD_TOLERANCE = 0.02  # what a UART lets pass
+_TCGETS2 = 0x802C542A  # Linux's, on x86, ARM and RISC-V
+_TERMIOS2 = struct.Struct("40xI")  # c_ospeed is its last field
 
 
 class Terminal(Line):
-    """We hold the client's end open while no client is known, or ours would be ready for ever.
-
-    We let go when one speaks. That way we see it leave, and can drop what it left unread.
-    """
+    """What is sent while no client has the port open is lost, as on a real port."""
 
     def __init__(self, link: Path | None, framing: str) -> None:
         self._ours, theirs = os.openpty()
-        self._held: int | None = theirs
         self._path = Path(os.ttyname(theirs))
         self._link = link
         self.name = str(link or self._path)
         os.set_blocking(self._ours, False)
         _set_up(theirs, framing)
-        if link:
-            _make_link(link, self._path)
+        self._clients = watch_clients(self._path, theirs)
+        try:
+            if link:
+                _make_link(link, self._path)
+        except UserError:
+            self._link = None
+            self.close()
+            raise
 
     def sources(self) -> list[int]:
-        return [self._ours]
+        return [self._ours, *self._clients.sources()]
 
     def read(self, ready: list[int]) -> bytes:
+        data: bytes | None
         try:
             data = os.read(self._ours, READ_BYTES)
         except BlockingIOError:
-            return b""
+            data = None
         except OSError:  # Linux's way to say that the last client has left
             data = b""
-        self._let_go()
-        if not data:
-            self._hold()
-        return data
+        self._clients.follow(data)
+        return data or b""
 
     def write(self, data: bytes) -> None:
-        if self._held is None:
+        if self._clients.are_there():
             with suppress(OSError):
                 os.write(self._ours, data)
 
     def framings(self) -> list[str]:
-        mode = termios.tcgetattr(self._ours)
-        flags, baud = mode[tty.CFLAG], _BAUD_RATES.get(mode[tty.OSPEED], "an unusual rate,")
+        flags, baud = termios.tcgetattr(self._ours)[tty.CFLAG], _baud_rate(self._ours)
         # Linux clears PARENB on a pseudo-terminal, so there even parity looks like none.
         parities = "O" if flags & termios.PARODD else "E" if flags & termios.PARENB else "NE"
         return [f"{baud} 8{parity}{2 if flags & termios.CSTOPB else 1}" for parity in parities]
@@ -66,21 +71,19 @@ class Terminal(Line):
         with suppress(OSError):
             if self._link and self._link.readlink() == self._path:
                 self._link.unlink()
-        self._let_go()
+        self._clients.close()
         os.close(self._ours)
 
-    def _hold(self) -> None:
-        try:
-            self._held = os.open(self._path, os.O_RDWR | os.O_NOCTTY)
-        except OSError:  # a client has claimed it for itself
-            time.sleep(_LOCKED_PAUSE_S)
-        else:
-            termios.tcflush(self._held, termios.TCIFLUSH)
 
-    def _let_go(self) -> None:
-        if self._held is not None:
-            os.close(self._held)
-            self._held = None
+def _baud_rate(descriptor: int) -> int:
+    """A client sets a rate by its code or as a number. Linux tells a number only to TCGETS2."""
+    speed: int = termios.tcgetattr(descriptor)[tty.OSPEED]
+    baud = _BAUD_RATES.get(speed, speed)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            (baud,) = _TERMIOS2.unpack(fcntl.ioctl(descriptor, _TCGETS2, bytes(_TERMIOS2.size)))
+    near = (rate for rate in _BAUD_RATES.values() if abs(baud - rate) <= rate * _BAUD_TOLERANCE)
+    return next(near, baud)
 
 
 def _set_up(descriptor: int, framing: str) -> None:
