@@ -89,13 +89,15 @@ def try_setup(program: Program, part: Part, board: boards.Board) -> Trial:
         virtual.clock,
         MemoryFlash(),
         health.POWER_ON,
-        lambda _: {"describe": lambda _: model},
+        lambda _: {"describe": lambda _: load_model(model.name, model.range.name, part.model_file)},
     )
     app.settle()
     points = Points(app.module, points_table(model))
-    sandbox = _StandIns(program, virtual.clock)
-    module = _TrialModule(app, points, sandbox)
-    return Trial(model, module, points, sandbox.run_setup(module))
+    stand_ins = _StandIns(program, virtual.clock)
+    module = _TrialModule(app, points, stand_ins)
+    is_complete = stand_ins.run_setup(module)
+    model.add_registers(list(module.rows.values()))
+    return Trial(model, module, points, is_complete)
 
 
 class _TrialModule(Module):
