@@ -27,22 +27,19 @@ def test_read_and_config_find_wj80s_work_mode_among_its_uploads(tool_for, mode):
     tool("config", "rate=80sps", "data_format=from_4_ma")
     assert tool.values("ai0", "di") == {"ai0": 12, "di0": 0, "di1": 0, "di2": 0, "di3": 1}
     assert tool.json("config", "rate") == {"rate": 5}
-    assert "use the module's page" in tool.refusal("config", "ip=192.0.2.7")
-    if mode == "modbus_tcp":
-        tool("write", "do1=on")
-        assert tool.sim.outputs()["do"] == [0, 1]
-    else:
-        assert "Modbus TCP" in tool.refusal("write", "do1=on")
+    tool("write", "do1=on")
+    assert tool.sim.outputs()["do"] == [0, 1]
 
 
-def test_a_closed_or_failed_channel_has_no_value_and_the_others_keep_theirs(tool_for):
+def test_a_disabled_or_failed_channel_has_no_value_and_the_others_keep_theirs(tool_for):
     tool = tool_for("WJ30-A4 --setting channel_mask=0x07 --fault adc1=dead --input ai0=12")
     assert tool("read", "ai0", "ai1", "ai3", "ai3_scaled").rows() == [
         ["ai0", "12.000", "mA"],
         ["ai1", "-", "chip", "fault"],
-        ["ai3", "-", "closed"],
-        ["ai3_scaled", "-", "closed"],
+        ["ai3", "-", "disabled"],
+        ["ai3_scaled", "-", "disabled"],
     ]
+    assert tool.json("read", "ai3")["ai3"] == {"value": None, "unit": "mA", "note": "closed"}
     assert "an ADC does not answer" in tool("read", "status").out
 
 

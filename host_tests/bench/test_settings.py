@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from support.wj80 import Wj80
 from wjio_tools.bench.backup_file import read_backup
 
 FORMAT_1 = Path(__file__).with_name("samples") / "backup_format_1.toml"
@@ -41,11 +40,12 @@ def test_a_new_address_and_rate_come_with_how_to_reach_it(tool_for):
     assert tool.values("ai0", "--address=7", "--baud=19200") == {"ai0": 0}
 
 
-def test_over_ascii_the_baud_rate_needs_init(tool_for):
+@pytest.mark.usefixtures("as_original")
+def test_over_ascii_an_originals_baud_rate_needs_init(tool_for):
     tool = tool_for("WJ31-A4")
-    assert "INIT on" in tool.refusal("config", "baud=19200")
+    assert "INIT on" in tool.refusal("config", "baud=19200", "--timeout=0.15")
     tool.sim.send("init=1", "power-cycle")
-    tool("config", "baud=19200", "--address=0")
+    tool("config", "baud=19200", "address=1", "--address=0", "--module=WJ31-A4", "--timeout=0.15")
     tool.sim.send("init=0", "power-cycle")
     assert tool.sim.command("$012", 19200) == "!01000700"
 
@@ -83,14 +83,6 @@ def test_an_originals_backup_says_what_it_lacks_and_restores(tool_for, tmp_path)
     new = tool_for("WJ31-A4")
     new("restore", path, "--module=WJ31-A4")
     assert new.sim.command("$052") == "!05000601"
-
-
-def test_a_wj80s_backup_says_that_it_lacks_the_networks_settings(tool_for, tmp_path):
-    path = tmp_path / "old.toml"
-    assert "page" in tool_for(Wj80(work_mode="modbus_tcp", rate=7))("backup", path).err
-    new = tool_for(Wj80(work_mode="modbus_tcp"))
-    new("restore", path)
-    assert new.sim.master().read(203) == [7]
 
 
 def test_a_backup_of_format_1_restores(tool_for):

@@ -1,73 +1,69 @@
 """From a command's options to an open module, or to one line that says why not."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 
 from wjio_tools.bench.module import Module
-from wjio_tools.bench.station import Station, find_station, probe_ascii, probe_modbus
+from wjio_tools.bench.network import MODBUS_PORT, find_on_network, find_page
+from wjio_tools.bench.notes import warn
+from wjio_tools.bench.station import Station, find_station
 from wjio_tools.bench.target import Target
-from wjio_tools.bench.wire.link import LinkError, NoReplyError
-from wjio_tools.bench.wire.network_link import TcpLink, WebSocketLink, split_host
+from wjio_tools.bench.wire.link import Link, NoReplyError, TwoAnswersError
+from wjio_tools.bench.wire.page import Page
+from wjio_tools.bench.wire.shared_ports import shared_port
 
-MODBUS_PORT, _FACTORY_PORT = 502, 23
-_ROUNDS = 2
+__all__ = ["MODBUS_PORT", "open_module", "open_station"]
 
 
 @contextmanager
 def open_module(target: Target) -> Iterator[Module]:
     part = target.part
-    with open_station(target) as station:
-        yield Module(station, part.model if part else None)
+    with ExitStack() as stack:
+        station = stack.enter_context(open_station(target))
+
+        def open_page() -> Page:
+            return stack.enter_context(closing(find_page(target, station)))
+
+        yield Module(
+            station,
+            part.model if part else None,
+            target.model_file,
+            open_page if target.host else None,
+        )
 
 
 @contextmanager
 def open_station(target: Target) -> Iterator[Station]:
     target.require_one_way()
     address = target.bus_address
-    if target.host:
-        with closing((station := _find_on_network(target, target.host)).link):
+    if not target.port:
+        with closing((station := find_on_network(target)).link):
             yield station
         return
-    with closing(target.open_port()) as link:
-        tries = (find_station(link, address) for _ in range(_ROUNDS))
-        if not (found := next(filter(None, tries), None)):
+    with shared_port(target.port, target.framing, target.open_port) as link:
+        if not (found := _find_twice(link, address)):
+            cause = "nothing answers" if link.is_flawless else "no clear answer comes"
             raise NoReplyError(
-                f"nothing answers at address {address} on {link.name} at {link.framing}; check "
-                "the power and the wiring, or find the module with `wjio scan`"
+                f"{cause} at address {address} on {link.name} at {link.framing}; "
+                f"{link.advise_on_silence()}; `wjio scan` finds what is on the bus"
+            )
+        if link.has_seen_copies:
+            warn(
+                f"two answers came to one request on {link.name}: two modules may share address "
+                f"{address}, or the line repeats replies"
             )
         yield found
 
 
-def _find_on_network(target: Target, host_text: str) -> Station:
-    host, given_port = split_host(host_text)
-    failure: Exception | None = None
-    for port in [given_port] if given_port else [MODBUS_PORT, _FACTORY_PORT]:
-        try:
-            return _find_work_mode(target, host, port)
-        except (LinkError, NoReplyError) as error:
-            failure = failure or error
-    assert failure
-    raise failure
-
-
-def _find_work_mode(target: Target, host: str, port: int) -> Station:
-    """Each try has a connection of its own, because a module drops one that it cannot follow."""
-    for kind, probe_is_modbus in ((TcpLink, True), (WebSocketLink, False), (TcpLink, False)):
-        with ExitStack() as stack:
-            try:
-                link = stack.enter_context(closing(kind(host, port, target.timeout_s)))
-            except LinkError:
-                if probe_is_modbus:
-                    raise
-                continue
-            with suppress(LinkError):
-                modbus = probe_modbus(link, target.bus_address) if probe_is_modbus else None
-                text = None if probe_is_modbus else probe_ascii(link, 0)
-                if modbus or text:
-                    station = Station(link, modbus, text)
-                    stack.pop_all()
-                    return station
-    raise NoReplyError(
-        f"no module answers on port {port} of {host}; give its local port, and set its work mode "
-        "to Modbus TCP, TCP server or WebSocket"
-    )
+def _find_twice(link: Link, address: int) -> Station | None:
+    """A reply may be lost, and one that an earlier command left looks like a second module's."""
+    try:
+        if found := find_station(link, address):
+            return found
+    except TwoAnswersError as error:
+        link.listen(link.timeout_s)
+        if not (found := find_station(link, address)):
+            raise
+        warn(str(error))
+        return found
+    return find_station(link, address)

@@ -22,10 +22,18 @@ _COLOURS = {"ai": "cyan", "di": "green", "do": "yellow", "ao": "magenta"}
 
 
 class Dashboard:
-    def __init__(self, title: str, model: Model, interval_s: float) -> None:
+    def __init__(
+        self,
+        title: str,
+        model: Model,
+        interval_s: float,
+        scales: dict[str, Scale | None] | None = None,
+    ) -> None:
+        """It shows `scales`' names, or else every terminal."""
         self.is_stopped = False
         self._title = title
-        self._scales = signal_scales(model)
+        self._scales = scales or signal_scales(model)
+        self._switches = [name for name, scale in signal_scales(model).items() if not scale]
         self._fresh_s = interval_s + _GRACE_S
         self._samples: list[Sample] = []
         self._added_s = time.monotonic()
@@ -56,12 +64,14 @@ class Dashboard:
             values = [each.readings.get(name, Reading(None)).value for each in samples]
             now = Reading(None) if problem else samples[-1].readings[name]
             known = [value for value in values if value is not None]
+            is_switch, colour = name in self._switches, _COLOURS.get(name[:2], "blue")
+            ends = [pick(known) for pick in (min, max)] if known and not is_switch else []
             table.add_row(
-                name,
-                Text(_shown(now.value, scale), "bold"),
-                Text(_trend(values, scale, blocks), "dim" if problem else _COLOURS[name[:2]]),
-                *(scale.number(pick(known)) if scale and known else "" for pick in (min, max)),
-                Text(now.note, "red"),
+                printable(name),
+                Text(_shown(now, is_switch), "bold"),
+                Text(_trend(values, scale, is_switch, blocks), "dim" if problem else colour),
+                *([scale.number(each) if scale else str(each) for each in ends] or ["", ""]),
+                Text(now.remark, "red"),
             )
         yield table
 
@@ -71,15 +81,15 @@ class Dashboard:
         return "waiting for a reply"
 
 
-def _shown(value: float | None, scale: Scale | None) -> str:
-    if value is None:
-        return "-"
-    return scale.text(value) if scale else "on" if value else "off"
+def _shown(reading: Reading, is_switch: bool) -> str:
+    if is_switch and reading.value is not None:
+        return "on" if reading.value else "off"
+    return reading.text
 
 
-def _trend(values: list[float | None], scale: Scale | None, blocks: str) -> str:
+def _trend(values: list[float | None], scale: Scale | None, is_switch: bool, blocks: str) -> str:
     known = [value for value in values if value is not None] or [0]
-    low = min(known) if scale else 0
-    swing = max(max(known) - low, _SMALLEST_SWING * scale.full) if scale else 1
+    low, high = (0, 1) if is_switch else (min(known), max(known))
+    swing = max(high - low, _SMALLEST_SWING * (scale.full if scale else abs(high) or 1))
     top = len(blocks) - 1
     return "".join(" " if v is None else blocks[round((v - low) / swing * top)] for v in values)

@@ -3,12 +3,13 @@
 import re
 
 from wjio.models.model import Model
+from wjio_tools.bench.access import Reading
 from wjio_tools.bench.access.ascii_text import settings_in
 from wjio_tools.bench.module import Module
-from wjio_tools.bench.values import shown_settings
 from wjio_tools.bench.wire.modbus import EXCEPTION_FLAG, decode_reply, explain_exception
 from wjio_tools.catalog.commands import find_command
 from wjio_tools.catalog.points import field_points, plc_number, register_points
+from wjio_tools.setting_text import shown_settings
 
 Rows = list[tuple[str, ...]]
 _BIT_READS, _WORD_READS, _WRITES = (1, 2), (3, 4, 23), (5, 6, 15, 16)
@@ -19,7 +20,9 @@ def explain_ascii(model: Model | None, text: str, reply: str) -> tuple[str, Rows
     command = find_command(model, text) if model else None
     asked = command.text if command else f"no command of a {model.name}" if model else ""
     if reply.startswith("?"):
-        return asked, [("refused: a value is not allowed, a channel is closed, or it needs INIT",)]
+        return asked, [
+            ("refused: a value is not allowed, a channel is disabled, or it needs INIT",)
+        ]
     if not (model and command and (match := re.fullmatch(command.reply_pattern, reply))):
         return asked, []
     if not command.only_reads:
@@ -73,7 +76,7 @@ def _registers(module: Module | None, first: int, words: list[int]) -> Rows:
         if module and point and len(held := words[index : index + point.size]) == point.size:
             name, value = point.name, point.decode(held)
             if not point.scale:
-                meaning = f"{value:.10g} {point.explain(value)}"
+                meaning = f"{value:.10g} {Reading(value, point.explain(value)).remark}"
             elif module.knows_range:
                 meaning = point.scale.text(value)
         rows.append((plc_number(first + index), f"0x{word:04X}", name, meaning))

@@ -60,20 +60,27 @@ def toml_text(text: str) -> str:
     return f'"{"".join(escaped)}"'
 
 
+def check_free(path: Path, force: bool) -> None:
+    if path.exists() and not force:
+        raise UserError(f"{path} exists; name another file, or give --force")
+
+
 def create_file(path: Path, force: bool) -> TextIO:
-    try:
-        return path.open("w" if force else "x", encoding="utf-8", newline="")
-    except FileExistsError:
-        raise UserError(f"{path} exists; name another file, or give --force") from None
+    check_free(path, force)
+    return path.open("w" if force else "x", encoding="utf-8", newline="")
 
 
 def save_text(path: Path, text: str, force: bool) -> None:
-    """A file that is replaced stays whole until the new one is."""
-    if not (force and path.is_file()):
-        with create_file(path, force) as file:
-            file.write(text)
+    """It leaves a whole file or none. A file that is replaced stays until the new one is whole."""
+    if force and path.exists() and not path.is_file():  # such as /dev/stdout
+        path.write_text(text, encoding="utf-8", newline="")
         return
-    draft = path.with_name(f"{path.name}.new")
-    with create_file(draft, force=False) as file:
-        file.write(text)
+    draft = path.with_name(f"{path.name}.new") if force and path.exists() else path
+    file = create_file(draft, force=False)
+    try:
+        with file:
+            file.write(text)
+    except BaseException:
+        draft.unlink()
+        raise
     draft.replace(path)

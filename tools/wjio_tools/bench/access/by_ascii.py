@@ -6,6 +6,7 @@ from typing import Any
 
 from wjio.models.model import Model
 from wjio_tools.bench.access import Reading, Settings, ascii_text
+from wjio_tools.bench.notes import warn
 from wjio_tools.bench.wire.ascii import AsciiClient
 from wjio_tools.bench.wire.link import TRIES, NoReplyError, RejectedError
 from wjio_tools.catalog.commands import model_commands, spell
@@ -37,6 +38,9 @@ _WRITES = {
     "set_protocol": ("protocol",),
     "configure": ("address", "baud", "checksum", "data_format"),  # last: it moves the module
 }
+_INIT_ADDRESS = 0
+_MOVING_READS = ("read_all", "read_one")
+_READ_DO = ("read_one", "9")
 _ARGUMENTS = {
     "set_display": "{display_digits}{display_full_scale:05}{channel_mask:04X}",
     "set_format": "{data_format}{display_digits}{display_full_scale:05}{channel_mask:04X}",
@@ -49,9 +53,10 @@ _ARGUMENTS = {
 
 
 class ByAscii:
-    def __init__(self, client: AsciiClient, model: Model) -> None:
+    def __init__(self, client: AsciiClient, model: Model, warns: bool = True) -> None:
         self.client = client
         self._model = model
+        self._warns = warns  # once, of a missing checksum
         self._commands = {each.action: (key, each) for key, each in model_commands(model).items()}
         self.readable = self._carried(*_READS)
         self.writable = self._carried(*_WRITES)
@@ -65,9 +70,22 @@ class ByAscii:
     def ask(self, action: str, arguments: str = "", tries: int = TRIES) -> re.Match[str]:
         pattern, command = self._commands[action]
         text = spell(pattern, self.client.address, arguments)
-        return self.client.ask(text, command.reply_pattern, tries)
+        if self.client.misses_damage and self._warns:
+            self._warns = False
+            warn(
+                "this module talks ASCII without checksums, so a damaged value can pass unnoticed; "
+                "on a long or noisy line, set checksum=1"
+            )
+        return self.client.ask(
+            text,
+            command.reply_pattern,
+            tries,
+            only_reads=command.only_reads,
+            is_steady=action not in _MOVING_READS or (action, arguments) == _READ_DO,
+        )
 
-    def read_signals(self) -> dict[str, Reading]:
+    def read_signals(self, names: Collection[str] | None = None) -> dict[str, Reading]:
+        """One command reads them all, whatever `names` asks for."""
         if not self._model.ai_count:
             return self._read_outputs()
         # Another master may change how a signal is shown, so this is read each time.
@@ -91,7 +109,7 @@ class ByAscii:
     def write_point(self, name: str, value: float) -> None:
         channel = int(name[2:])
         if name.startswith("do"):
-            others = int(self.ask("read_one", "9")["value"], 2) & ~(1 << channel)
+            others = int(self.ask(*_READ_DO)["value"], 2) & ~(1 << channel)
             self.ask("set_do", f"{others | int(value) << channel:04b}")
         elif self.has("set_ao_mv"):
             self.ask("set_ao_mv", f"{round(value * 1000):04}")
@@ -157,9 +175,8 @@ class ByAscii:
         except NoReplyError:
             if address == client.address:
                 raise
-        try:
-            self.ask("read_configuration")
-        except NoReplyError:
+        may_stay = client.address == _INIT_ADDRESS
+        if not (may_stay and client.ping()):
             client.address = address
 
     def _read_outputs(self) -> dict[str, Reading]:

@@ -1,12 +1,13 @@
 """Signals and settings over Modbus. No request spans a gap, which an original may refuse."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 from wjio.models.model import Model
 from wjio.module import float32
 from wjio.protocol.fields import Stored
 from wjio_tools.bench.access import Reading, Settings
+from wjio_tools.bench.station import Station
 from wjio_tools.bench.wire.link import RejectedError
 from wjio_tools.bench.wire.modbus import DEVICE_FAILURE, ModbusClient
 from wjio_tools.catalog.points import Point, field_points, register_points
@@ -14,16 +15,24 @@ from wjio_tools.catalog.registers import CHIP_FAULT, CLOSED, is_our_addition
 from wjio_tools.catalog.signals import signal_scales
 
 TRIGGER = 0xFF00
+_ADDED_SINCE = (range(1031, 1040), range(1060, 1100), range(1140, 1190))  # They read 0 before.
 _CALIBRATION_WORDS = {"zero": 0xFF00, "span": 0xFFFF}
 
 
 class ByModbus:
-    def __init__(self, client: ModbusClient, model: Model, has_own_block: bool) -> None:
+    def __init__(
+        self,
+        client: ModbusClient,
+        model: Model,
+        has_own_block: bool,
+        is_first_release: bool = False,
+    ) -> None:
         self.client = client
         self.points = {
             name: point
             for name, point in register_points(model).items()
             if has_own_block or not is_our_addition(model, point.field)
+            if not (is_first_release and any(point.address in each for each in _ADDED_SINCE))
         }
         self._model = model
         self._has_own_block = has_own_block
@@ -35,6 +44,10 @@ class ByModbus:
                 for n, setting in enumerate(field.settings):
                     self._setting_points[setting.name] = points[n * share : (n + 1) * share]
         self.readable = self.writable = self._setting_points.keys()
+
+    @classmethod
+    def of(cls, station: Station, client: ModbusClient, model: Model) -> Self:
+        return cls(client, model, station.has_own_block, station.is_first_release)
 
     def read_points(self, names: Iterable[str]) -> dict[str, Reading]:
         points = [self.points[name] for name in names]
@@ -48,10 +61,10 @@ class ByModbus:
                 readings[point.name] = Reading(value, point.explain(value))
         return readings
 
-    def read_signals(self) -> dict[str, Reading]:
-        readings = self.read_points(signal_scales(self._model))
-        # A closed channel reads 0 like any other. Only the flags, or the mask, tell it apart.
-        for name, note in self._channel_notes().items():
+    def read_signals(self, names: Collection[str] | None = None) -> dict[str, Reading]:
+        readings = self.read_points(signal_scales(self._model) if names is None else names)
+        # A disabled channel reads 0 like any other. Only the flags, or the mask, tell it apart.
+        for name, note in self._channel_notes(readings).items():
             is_void = note in (CLOSED, CHIP_FAULT)
             if note:
                 readings[name] = Reading(None if is_void else readings[name].value, note)
@@ -65,7 +78,11 @@ class ByModbus:
         self.client.write(self.points[f"calibrate{channel}"].address, [_CALIBRATION_WORDS[point]])
 
     def restart(self) -> None:
-        self.client.write(self.points["restart"].address, [TRIGGER], tries=1)
+        self.trigger("restart")
+
+    def trigger(self, name: str) -> None:
+        """It is sent once, because the module may answer elsewhere afterwards."""
+        self.client.write(self.points[name].address, [TRIGGER], tries=1)
 
     def read_settings(self, names: Collection[str]) -> Settings:
         words = self._read_words([each for name in names for each in self._setting_points[name]])
@@ -90,14 +107,14 @@ class ByModbus:
                 for bit, point in enumerate(points):
                     self.write_point(point.name, value >> bit & 1)
 
-    def _channel_notes(self) -> dict[str, str]:
+    def _channel_notes(self, names: Collection[str]) -> dict[str, str]:
         if self._has_own_block:
-            flags = self.read_points(name for name in self.points if name.endswith("_flags"))
+            flags = self.read_points(f"{n}_flags" for n in names if f"{n}_flags" in self.points)
             return {name.removesuffix("_flags"): each.note for name, each in flags.items()}
-        if not self._model.ai_count:
+        if not (inputs := [name for name in names if name.startswith("ai")]):
             return {}
         mask = self.read_settings(["channel_mask"])["channel_mask"]
-        return {f"ai{n}": CLOSED for n in range(self._model.ai_count) if not mask >> n & 1}
+        return {name: CLOSED for name in inputs if not mask >> int(name[2:]) & 1}
 
     def _read_words(self, points: list[Point]) -> dict[str, list[int] | None]:
         """Read each field's points in one request. An input whose chip has failed gives None."""

@@ -1,1 +1,1 @@
-"""Two-point calibration, as a dialogue with the person at the bench."""
+"""Two-point calibration: the zero, and then the span."""

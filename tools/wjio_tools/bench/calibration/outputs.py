@@ -1,52 +1,86 @@
 """Calibrates an output by what the user's meter shows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from wjio_tools.bench.access.by_ascii import ByAscii
 from wjio_tools.bench.calibration.points import Outcome, ask, check_near, nominal_points
+from wjio_tools.bench.notes import warn
 from wjio_tools.bench.printing import say
-from wjio_tools.bench.values import parse_quantity
+from wjio_tools.bench.station import INIT_ASCII_ADDRESS
 from wjio_tools.bench.wire.link import RejectedError
 from wjio_tools.catalog.points import FULL_OUTPUT_CODE
 from wjio_tools.catalog.signals import Scale
 from wjio_tools.errors import UserError
+from wjio_tools.quantity_text import parse_quantity
 
 _MOST_TRIMS = 5
+_ACCURACY = 0.002  # of full scale, as in the manual
+
+Meter = Callable[[], float]
+"""Returns what a meter at the output shows now, in the output's unit."""
 
 
 def calibrate_output(access: ByAscii, channel: str, scale: Scale) -> Iterator[Outcome]:
+    """Take both points, as a dialogue."""
+    ask_for_meter(channel)
+    for point in nominal_points(scale):
+        yield take_output_point(access, channel, scale, point, typed_meter(channel, scale))
+
+
+def ask_for_meter(channel: str) -> None:
+    ask(f"Put a meter on {channel}, and take its load off: it goes to full scale. Press Enter")
+
+
+def typed_meter(channel: str, scale: Scale) -> Meter:
+    def read() -> float:
+        while True:
+            answer = ask(f"What does the meter on {channel} show, in {scale.unit}")
+            if (value := parse_quantity(answer, scale)) is not None:
+                return value
+            say(f"type a number such as {scale.number(scale.full)}")
+
+    return read
+
+
+def take_output_point(
+    access: ByAscii, channel: str, scale: Scale, point: str, meter: Meter
+) -> Outcome:
     """The output gets its value back in the end, also after a failure."""
     previous = access.read_signals()[channel].value
     assert previous is not None
-    ask(f"Put a meter on {channel}, and take its load off: it goes to full scale. Press Enter")
     try:
-        for point, nominal in nominal_points(scale).items():
-            yield _trim(access, channel, scale, point, nominal)
+        return _trim(access, channel, scale, point, meter)
     finally:
         access.write_point(channel, min(previous, scale.full))
 
 
-def _trim(access: ByAscii, channel: str, scale: Scale, point: str, nominal: float) -> Outcome:
+def _trim(access: ByAscii, channel: str, scale: Scale, point: str, meter: Meter) -> Outcome:
+    nominal = nominal_points(scale)[point]
+
+    def measure() -> float:
+        check_near(channel, value := meter(), nominal, scale)
+        return value
+
     step = (scale.full - scale.lowest) / FULL_OUTPUT_CODE
     setpoint = nominal
     access.write_point(channel, setpoint)
-    before = shown = _ask_meter(channel, nominal, scale)
+    before = shown = measure()
     for _ in range(_MOST_TRIMS):
         if abs(shown - nominal) <= step:
             break
         wanted = max(setpoint + nominal - shown, scale.lowest)
         if wanted == setpoint:
-            say(f"{channel} can go no lower")
+            warn(f"{channel} can go no lower")
             break
         _command(access, channel, setpoint := wanted, step)
-        shown = _ask_meter(channel, nominal, scale)
+        shown = measure()
     else:
         raise UserError(f"{channel} does not follow, so its {point} was not taken; check the meter")
     # The module takes whatever it puts out as the point, and a restart would have changed that.
     _command(access, channel, setpoint, step)
     access.calibrate(int(channel[2:]), point)
     access.write_point(channel, nominal)
-    return Outcome(channel, point, nominal, before, _ask_meter(channel, nominal, scale))
+    return Outcome(channel, point, nominal, before, meter(), _ACCURACY * scale.full)
 
 
 def _command(access: ByAscii, channel: str, setpoint: float, step: float) -> None:
@@ -56,16 +90,12 @@ def _command(access: ByAscii, channel: str, setpoint: float, step: float) -> Non
             return
     except RejectedError:
         pass
+    if access.client.address != INIT_ASCII_ADDRESS:
+        raise UserError(
+            f"{channel} is low, and only INIT lets it go beyond full scale to be trimmed; switch "
+            f"INIT on, power-cycle the module, and run `wjio calibrate {channel} --address 0`"
+        )
     raise UserError(
-        f"{channel} is low, and must be driven beyond full scale; that takes a data_format other "
-        "than hex, INIT on and --address 0, and reaches 5%"
+        f"{channel} is low, and can be raised by 5% at most, with INIT on and a data_format other "
+        "than hex; check those, and then its circuit"
     )
-
-
-def _ask_meter(channel: str, nominal: float, scale: Scale) -> float:
-    while True:
-        answer = ask(f"What does the meter on {channel} show, in {scale.unit}")
-        if (value := parse_quantity(answer, scale)) is not None:
-            check_near(channel, value, nominal, scale)
-            return value
-        say(f"type a number such as {scale.number(nominal)}")

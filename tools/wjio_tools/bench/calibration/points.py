@@ -1,5 +1,6 @@
 """What the calibration of inputs and of outputs have in common."""
 
+import math
 from dataclasses import dataclass
 
 import typer
@@ -18,6 +19,23 @@ class Outcome:
     nominal: float
     before: float
     after: float
+    limit: float = math.inf  # of the error afterwards
+
+    @property
+    def is_good(self) -> bool:
+        return round(abs(self.after - self.nominal), 9) <= self.limit
+
+
+class CalibrationError(UserError):
+    """A point was stored, and the channel is wrong afterwards."""
+
+    def __init__(self, outcome: Outcome, scale: Scale) -> None:
+        super().__init__(
+            f"{outcome.channel} is at {scale.text(outcome.after)} after its {outcome.point} was "
+            f"set at {scale.text(outcome.nominal)}, so its calibration may now be wrong; "
+            "calibrate it again, and hold the signal until the step is done"
+        )
+        self.outcome = outcome
 
 
 def nominal_points(scale: Scale) -> dict[str, float]:
@@ -48,7 +66,8 @@ def print_outcomes(outcomes: list[Outcome], scale: Scale) -> None:
             f"{each.point} at {scale.text(each.nominal)}",
             error(each.before, each.nominal),
             error(each.after, each.nominal),
+            "good" if each.is_good else "FAILED",
         )
         for each in outcomes
     ]
-    print_columns([("", "", "error before", "error after"), *rows])
+    print_columns([("", "", "error before", "error after", "verdict"), *rows])

@@ -19,6 +19,13 @@ class Check:
     is_our_choice: bool = False  # No manual promises it, so an original may differ.
 
 
+@dataclass(frozen=True)
+class Verdict:
+    check: str
+    result: str  # ok, FAILED, skipped, or differs: an original does not share a choice of ours
+    seen: str
+
+
 def expect(holds: object, seen: str) -> str:
     if not holds:
         raise MismatchError(seen)

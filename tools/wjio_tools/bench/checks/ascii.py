@@ -10,6 +10,7 @@ from wjio_tools.bench.access.by_modbus import ByModbus
 from wjio_tools.bench.checks import Check, UndecidedError, expect
 from wjio_tools.bench.module import Module
 from wjio_tools.bench.wire.ascii import AsciiClient
+from wjio_tools.bench.wire.link import TRIES
 from wjio_tools.catalog.commands import Command, model_commands, spell
 
 _FLOAT_SLACK = 1e-6
@@ -19,7 +20,7 @@ _NOT_IN_MANUAL = {"WJ128": ("read_name",)}
 def ascii_checks(module: Module, access: ByAscii) -> Iterator[Check]:
     client = access.client
     for pattern, command in model_commands(module.model).items():
-        if command.only_reads:
+        if command.only_reads and not (command.is_our_addition and module.station.is_first_release):
             unlisted = _NOT_IN_MANUAL.get(module.model.name, ())
             is_ours = command.is_our_addition or command.action in unlisted
             run = partial(_reply_shape, access, pattern, command)
@@ -36,11 +37,10 @@ def _reply_shape(access: ByAscii, pattern: str, command: Command) -> str:
         readings = access.read_signals().items()
         able = [name[2:] for name, each in readings if name[0] == "a" and each.value is not None]
         if not able:
-            raise UndecidedError("no channel is open")
+            raise UndecidedError("no channel is enabled")
         channel = able[0]
     text = spell(pattern, access.client.address, channel)
-    # Only a read of data is answered with `>`, which also leads WJ80's uploads.
-    reply = access.client.exchange(text, "[>?].*" if text[0] == "#" else "[!?].*", tries=2)
+    reply = access.client.exchange(text, access.client.reply_shape(text), tries=TRIES)
     return expect(reply and re.fullmatch(command.reply_pattern, reply), reply or "no reply")
 
 

@@ -18,19 +18,19 @@ _HARMLESS_STATUS = 0b1_0000_0011  # INIT, the safe state, and an ADS1015
 
 def health_checks(module: Module) -> Iterator[Check]:
     yield Check("no channel has a chip fault", partial(_channels, module))
-    link, modbus, text = module.station.link, module.modbus, module.ascii
-    if modbus and module.station.has_own_block:
-        yield Check("it reports no fault", partial(_status, modbus))
+    link, modbus, text = module.station.link, module.station.modbus, module.ascii
+    if module.modbus and module.station.has_own_block:
+        yield Check("it reports no fault", partial(_status, module.modbus))
     if modbus:
-        read = partial(modbus.client.read, 210 if module.station.name else 0, tries=1)
-        yield Check(f"{modbus.client.protocol} replies in time", partial(_times, link, read))
+        read = partial(modbus.read, 210 if module.station.name else 0, tries=1)
+        yield Check(f"{modbus.protocol} replies in time", partial(_times, link, read))
     if text:
         ask = partial(text.ask, "read_configuration" if link.baud else "read_rate", tries=1)
         yield Check("ASCII replies in time", partial(_times, link, ask))
 
 
 def _channels(module: Module) -> str:
-    notes = {name: each.note for name, each in module.signals.read_signals().items() if each.note}
+    notes = {name: each.remark for name, each in module.signals.read_signals().items() if each.note}
     seen = "; ".join(
         f"{note}: {' '.join(name for name in notes if notes[name] == note)}"
         for note in dict.fromkeys(notes.values())

@@ -25,6 +25,7 @@ _CHOICES = (
 
 
 def modbus_checks(module: Module, access: ByModbus) -> Iterator[Check]:
+    """`access` speaks plain Modbus, as a PLC does."""
     client, model = access.client, module.model
     readable = [point for point in access.points.values() if point.field.readable]
     yield Check("every register can be read", partial(_read_all, access, readable))

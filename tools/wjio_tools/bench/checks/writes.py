@@ -14,7 +14,7 @@ _HOLD_S = 0.2  # long enough to see on a lamp
 
 
 def write_checks(module: Module) -> Iterator[Check]:
-    if module.modbus or (module.ascii and module.ascii.can_set_outputs()):
+    if module.modbus or module.page or (module.ascii and module.ascii.can_set_outputs()):
         for name, scale in signal_scales(module.model).items():
             if name[1] == "o":
                 yield Check(f"{name} takes a value", partial(_output, module, name, scale))
@@ -26,7 +26,7 @@ def _output(module: Module, name: str, scale: Scale | None) -> str:
     access = module.signals
     before = access.read_signals()[name]
     if before.value is None:
-        raise UndecidedError(before.note)
+        raise UndecidedError(before.remark)
     wanted = scale.full / 2 if scale else 1 - before.value
     try:
         access.write_point(name, wanted)

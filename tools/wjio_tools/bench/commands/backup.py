@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
-from wjio_tools.bench.backup_file import backup_text, read_backup
-from wjio_tools.bench.changing import Change, RestartOption
-from wjio_tools.bench.connection import open_module
-from wjio_tools.bench.module import signal_of
-from wjio_tools.bench.printing import ForceOption, note, save_text, say
+from wjio_tools.bench.api import open_connection
+from wjio_tools.bench.backup_file import load_backup
+from wjio_tools.bench.changing import RestartOption, report_differences
+from wjio_tools.bench.printing import ForceOption, say
 from wjio_tools.bench.target import Target, with_target
-from wjio_tools.catalog.signals import has_ranged_outputs
-from wjio_tools.errors import UserError
-from wjio_tools.part import is_serial
+
+WithIpOption = Annotated[
+    bool, typer.Option("--with-ip", help="Also change a WJ80's IP address, and dhcp.")
+]
+WithMacOption = Annotated[bool, typer.Option("--with-mac", help="Also change its MAC address.")]
 
 
 @with_target
@@ -22,18 +23,18 @@ def backup(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The TOML file to make.")],
     force: ForceOption = False,
 ) -> None:
-    """Save a module's settings in a commented file. Calibration belongs to the board, and stays."""
-    with open_module(target) as module:
-        module.require_range()
-        settings = module.read_settings()
-        remark = module.explain_unread([each.name for each in module.model.settings], settings)
-    remarks = [remark] if remark else []
-    if not is_serial(module.model):
-        remarks.append("the network's settings and the password are not saved; see its page")
-    save_text(file, backup_text(module.model, settings, remarks), force)
-    say(f"saved {len(settings)} settings of {module} in {file}")
-    for remark in remarks:
-        note(remark)
+    """Save a module's settings in a commented file.
+
+    Calibration belongs to the board, and is not saved. A WJ80 needs its page's password, from the
+    prompt or from WJIO_PASSWORD. The password is not saved either.
+
+    Examples:
+      wjio backup boiler.toml --port COM3
+      wjio backup old.toml --port /dev/ttyUSB0 --address 5 --module WJ30-A4
+      wjio backup hall.toml --host 192.168.1.20
+    """
+    with open_connection(target) as module:
+        say(f"saved {module.backup(file, force=force)} settings of {module} in {file}")
 
 
 @with_target
@@ -41,20 +42,23 @@ def restore(
     target: Target,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from `wjio backup`.")],
     restart: RestartOption = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")
+    ] = False,
+    with_ip: WithIpOption = False,
+    with_mac: WithMacOption = False,
 ) -> None:
-    """Put saved settings on a module, and read them back. All is checked before any is written."""
-    model, settings = read_backup(file)
-    with open_module(target) as module:
-        if model.name == module.model.name and has_ranged_outputs(model):
-            module.require_range()
-        if model.name != module.model.name or (
-            module.knows_range and signal_of(model) != signal_of(module.model)
-        ):
-            raise UserError(f"{file} is for a {model.part}, not for the {module}; check the module")
-        try:
-            change = Change(module, settings, restart)
-        except UserError as error:
-            raise UserError(f"nothing of {file} was written: {error}") from error
-        change.apply()
-        change.report()
-        change.finish()
+    """Put saved settings on a module, and read them back. All is checked before any is written.
+
+    Examples:
+      wjio restore boiler.toml --dry-run --port COM3
+      wjio restore boiler.toml --restart --port COM3
+      wjio restore hall.toml --with-ip --restart --host 192.168.1.21
+    """
+    load_backup(file, target.model_file)  # A bad file is named even if no module answers.
+    with open_connection(target) as module:
+        title = str(module)
+        differences = module.restore(
+            file, dry_run=dry_run, restart=restart, with_ip=with_ip, with_mac=with_mac
+        )
+    report_differences(title, differences, "would change" if dry_run else "changed")

@@ -1,18 +1,15 @@
 """`wjio config`."""
 
-from fnmatch import fnmatchcase
 from typing import Annotated
 
 import typer
 
-from wjio_tools.bench.access import Settings
-from wjio_tools.bench.changing import Change, RestartOption
-from wjio_tools.bench.connection import open_module
-from wjio_tools.bench.module import Module
-from wjio_tools.bench.printing import JsonOption, note, print_columns, print_json
+from wjio_tools.bench.api import Connection, open_connection
+from wjio_tools.bench.changing import RestartOption, report_differences
+from wjio_tools.bench.password import Password
+from wjio_tools.bench.printing import JsonOption, print_columns, print_json, say
 from wjio_tools.bench.target import Target, with_target
-from wjio_tools.bench.values import find_shown, shown_settings, split_assignments
-from wjio_tools.catalog.signals import has_ranged_outputs
+from wjio_tools.bench.values import split_assignments
 
 
 @with_target
@@ -20,48 +17,55 @@ def config(
     target: Target,
     items: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME[=VALUE]]...", help="rate, 'ai0_*', or rate=80sps. All."),
+        typer.Argument(
+            metavar="[NAME[=VALUE]]...",
+            help="rate or 'ai0_*' shows settings, and rate=80sps changes one. Default: show all.",
+        ),
     ] = None,
     restart: RestartOption = False,
     as_json: JsonOption = False,
+    new_password: Annotated[
+        bool,
+        typer.Option(
+            "--new-password", help="Change a WJ80's password, by prompt or WJIO_NEW_PASSWORD."
+        ),
+    ] = False,
 ) -> None:
-    """Show settings, or change them and read them back."""
-    items = items or ([] if restart else ["*"])
+    """Show settings, or change them and read them back.
+
+    A WJ80's network settings need its page's password, from the prompt or from WJIO_PASSWORD.
+
+    Examples:
+      wjio config --port COM3
+      wjio config rate=80sps address=7 --restart --port /dev/ttyUSB0
+      wjio config work_mode=modbus_tcp local_port=502 --restart --host 192.168.1.20
+    """
+    items = items or []
     is_change = restart or any("=" in item for item in items)
     texts = split_assignments(items) if is_change else {}
-    with open_module(target) as module:
-        names = list(texts) if is_change else _matching(module, items)
-        needs_range = has_ranged_outputs(module.model) and (is_change or module.modbus)
-        if needs_range and any(find_shown(module.model, name).scale for name in names):
-            module.require_range()
-        shown = [find_shown(module.model, name) for name in names]
-        if not is_change:
-            _show(module, names, module.read_settings([s.setting.name for s in shown]), as_json)
-            return
-        wanted = {each.setting.name: each.parse(texts[each.name]) for each in shown}
-        change = Change(module, wanted, restart)
-        after = change.apply()
-        if as_json:
-            _show(module, names, wanted | after, as_json)
-        else:
-            change.report()
-        change.finish()
+    with open_connection(target) as module:
+        if new_password:
+            _change_password(module)
+        if is_change:
+            _change(module, texts, restart, as_json)
+        elif as_json:
+            print_json(module.settings(*items))
+        elif items or not new_password:
+            print_columns((each.name, each.text(v)) for each, v in module.stored_settings(items))
 
 
-def _matching(module: Module, patterns: list[str]) -> list[str]:
-    names = []
-    for pattern in map(str.lower, patterns):
-        found = [name for name in shown_settings(module.model) if fnmatchcase(name, pattern)]
-        names += found or [find_shown(module.model, pattern).name]
-    return names
+def _change(module: Connection, texts: dict[str, str], restart: bool, as_json: bool) -> None:
+    title, differences = str(module), module.configure(texts, restart=restart)
+    if not as_json:
+        report_differences(title, differences, "changed")
+        return
+    shown = {module.module.find_setting(name): text for name, text in texts.items()}
+    wanted = {each.name: each.plain(each.parse(text)) for each, text in shown.items()}
+    print_json(wanted | {each.name: each.after for each in differences if each.name in wanted})
 
 
-def _show(module: Module, names: list[str], settings: Settings, as_json: bool) -> None:
-    shown = [find_shown(module.model, name) for name in names]
-    known = [(each, settings[each.setting.name]) for each in shown if each.setting.name in settings]
-    if as_json:
-        print_json({each.name: each.plain(stored) for each, stored in known})
-    else:
-        print_columns((each.name, each.text(stored)) for each, stored in known)
-    if remark := module.explain_unread([each.setting.name for each in shown], settings):
-        note(remark)
+def _change_password(module: Connection) -> None:
+    module.module.use_page()  # The old password is asked for first.
+    source = Password(may_prompt=True, variable="WJIO_NEW_PASSWORD")
+    module.change_password(source.ask("New password", twice=True))
+    say(f"{module}: the password is changed")

@@ -1,24 +1,30 @@
 """`wjio log`."""
 
-import csv
-import sys
-from contextlib import AbstractContextManager, closing, nullcontext
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
-from wjio_tools.bench.polling import CountOption, IntervalOption, Poller, Sample, until_interrupted
-from wjio_tools.bench.printing import note, spreadsheet_text
-from wjio_tools.bench.target import Target, with_target
-from wjio_tools.catalog.signals import Scale, signal_scales
-from wjio_tools.errors import UserError
+from wjio_tools.bench.log_file import Log
+from wjio_tools.bench.polling import (
+    CountOption,
+    IntervalOption,
+    NamesArgument,
+    Poller,
+    Sample,
+    open_pollers,
+    poll_together,
+    until_interrupted,
+)
+from wjio_tools.bench.printing import note
+from wjio_tools.bench.target import Target, with_targets
 
 
-@with_target
+@with_targets
 def log(
-    target: Target,
+    targets: list[Target],
+    names: NamesArgument = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write here, not to standard output.")
     ] = None,
@@ -26,44 +32,32 @@ def log(
     interval_s: IntervalOption = 1,
     count: CountOption = None,
 ) -> None:
-    """Write all terminals as CSV, with the time. A dropout gives rows without values."""
-    with until_interrupted(), closing(Poller(target)) as poller:
-        scales = signal_scales(poller.model)
-        names = (f"{name} ({scale.unit})" if scale else name for name, scale in scales.items())
-        with _open_log(out, ",".join(["time", *names, "note"]), append) as file:
-            rows, was_lost = csv.writer(file, lineterminator="\n"), False
-            for sample in islice(poller.samples(interval_s), count):
-                rows.writerow(_row(sample, scales))
-                file.flush()
-                if was_lost != bool(sample.problem):
-                    note(f"{sample.time:%X} {sample.problem or 'the module is back'}")
-                was_lost = bool(sample.problem)
+    """Write readings as CSV, with the time. A dropout gives rows without values.
+
+    Examples:
+      wjio log --out run.csv --port COM3
+      wjio log ai0@1 ai3@2 --interval 10 --out tanks.csv --port /dev/ttyUSB0
+    """
+    place = out or "standard output"
+    with until_interrupted(), open_pollers(targets, names or []) as pollers:
+        writer, lost, rows, gaps = Log(pollers), set[Poller](), 0, 0
+        with writer.open(out, append) as file:
+            titles = ", ".join(each.title for each in pollers)
+            end = f"for {count} rows" if count else "until Ctrl-C"
+            note(f"logging {titles} to {place} every {interval_s:g} s, {end}")
+            try:
+                for samples in islice(poll_together(pollers, interval_s), count):
+                    writer.write_row(file, samples)
+                    lost = _report_changes(pollers, samples, lost)
+                    rows, gaps = rows + 1, gaps + bool(lost)
+            finally:
+                dropouts = f"; {gaps} of them lack values" if gaps else ""
+                note(f"wrote {rows} row{'' if rows == 1 else 's'} to {place}{dropouts}")
 
 
-def _open_log(path: Path | None, header: str, append: bool) -> AbstractContextManager[TextIO]:
-    if path is None:
-        print(header)
-        return nullcontext(sys.stdout)
-    start = f"{header}\n"
-    if path.is_file() and path.stat().st_size:
-        if not append:
-            raise UserError(f"{path} exists; name another file, or give --append")
-        with path.open("rb") as old:
-            if old.readline(2 * len(header)).rstrip() != header.encode():
-                raise UserError(f"{path} has other columns than this log; name another file")
-            old.seek(-1, 2)
-            start = "" if old.read() == b"\n" else "\n"
-    file = path.open("a", encoding="utf-8", newline="")
-    file.write(start)
-    return file
-
-
-def _row(sample: Sample, scales: dict[str, Scale | None]) -> list[str]:
-    cells = dict.fromkeys(scales, "")
-    for name, reading in sample.readings.items():
-        if reading.value is not None:
-            scale = scales[name]
-            cells[name] = scale.number(reading.value) if scale else str(reading.value)
-    notes = (f"{name} {each.note}" for name, each in sample.readings.items() if each.note)
-    remark = spreadsheet_text(sample.problem or "; ".join(notes))
-    return [sample.time.isoformat(timespec="milliseconds"), *cells.values(), remark]
+def _report_changes(pollers: list[Poller], samples: list[Sample], lost: set[Poller]) -> set[Poller]:
+    """Return the modules that are lost now."""
+    for poller, sample in zip(pollers, samples, strict=True):
+        if bool(sample.problem) != (poller in lost):
+            note(f"{sample.time:%X} {sample.problem or f'the {poller.title} is back'}")
+    return {poller for poller, sample in zip(pollers, samples, strict=True) if sample.problem}

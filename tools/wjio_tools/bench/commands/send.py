@@ -35,7 +35,12 @@ def send(
         typer.Argument(metavar="REQUEST...", help="'$012' in single quotes, or 01 03 00 00 00 01."),
     ],
 ) -> int:
-    """Send one ASCII command or Modbus frame, once, with its checksum, and explain the reply."""
+    """Send one ASCII command or Modbus frame, once, with its checksum, and explain the reply.
+
+    Examples:
+      wjio send '$012' --port /dev/ttyUSB0
+      wjio send 01 03 00 00 00 01 --port COM3
+    """
     text = "".join("".join(words).split())
     if _COMMAND.fullmatch(text):
         address = int(text[1:3], 16) if re.fullmatch("[0-9A-Fa-f]{2}", text[1:3]) else None
@@ -77,8 +82,8 @@ def _open(target: Target, address: int | None) -> Iterator[tuple[Link, Station |
 
 def _module(target: Target, station: Station | None) -> Module | None:
     part = target.part
-    if station and (part or station.name in model_names()):
-        return Module(station, part.model if part else None)
+    if station and (part or station.name in model_names(target.model_file)):
+        return Module(station, part.model if part else None, target.model_file)
     return None
 
 
@@ -86,8 +91,7 @@ def _send_command(link: Link, station: Station | None, module: Module | None, te
     if not link.baud and station and station.modbus:
         raise UserError("this port takes Modbus TCP; send a frame, such as 01 03 00 00 00 01")
     client = (station and station.ascii) or AsciiClient(link, 0)
-    # WJ80's uploads look like replies, but only a read is answered with data.
-    reply = client.exchange(text, "[!>?].*" if link.baud or text[0] == "#" else "[!?].*")
+    reply = client.exchange(text, client.reply_shape(text))
     model: Model | None = module.model if module else None
     asked, answered = explain_ascii(model, text, reply or "")
     print_columns([("sent    ", client.with_checksum(text), asked)])
@@ -100,6 +104,8 @@ def _send_command(link: Link, station: Station | None, module: Module | None, te
 
 def _send_frame(link: Link, module: Module | None, request: bytes, is_broadcast: bool) -> int:
     client = ModbusClient(link, request[0])
+    if module and module.station.modbus:
+        client.fence_reads = module.station.modbus.fence_reads
     frame = client.frame(request[1:])
     if is_broadcast:
         link.send(frame)

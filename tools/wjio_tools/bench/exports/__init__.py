@@ -1,10 +1,13 @@
 """A model's registers in the forms that other programs take."""
 
+import re
+import zlib
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from wjio.models.model import Model
-from wjio_tools.bench.connection import MODBUS_PORT
+from wjio_tools.bench.network import MODBUS_PORT
+from wjio_tools.bench.reading import USER_VALUE
 from wjio_tools.bench.target import Target
 from wjio_tools.bench.wire.network_link import split_host
 from wjio_tools.catalog.points import Point, register_points
@@ -21,12 +24,27 @@ class Device:
 
     model: Model
     target: Target
+    given_name: str = ""
+    user_values: tuple[str, ...] | None = None  # to export; all of them unless given
+    is_guessed: bool = False  # its range
+    takes_modbus: bool = True  # as it is set now
 
     @property
     def name(self) -> str:
+        """Ids are made from it, so it holds all that tells two modules apart."""
+        if self.given_name:
+            return self.given_name
         server = self.server
-        place = self.target.bus_address if self.is_rtu or not server else server[0]
-        return "".join(c if c.isalnum() else "_" for c in f"{self.model.name}_{place}".lower())
+        place = f"{server[0]}:{server[1]}" if server else self.port.removeprefix("/dev/")
+        if not re.fullmatch("[A-Za-z0-9.]+(:[0-9]+)?", place):  # Underscores would blur it.
+            place += f"_{zlib.crc32(place.encode(errors='replace')):08x}"
+        words = f"{self.model.name}_{place}_{self.target.bus_address}"
+        return re.sub("[^a-z0-9]+", "_", words.lower())
+
+    @property
+    def description(self) -> str:
+        guess = f"{self.model.name}, guessed to be a " * self.is_guessed
+        return f"A {guess}{self.model.part}"
 
     @property
     def is_rtu(self) -> bool:
@@ -55,3 +73,7 @@ class Device:
     def terminals(self, *kinds: str) -> list[Point]:
         points = register_points(self.model)
         return [points[name] for name in signal_scales(self.model) if name.startswith(kinds)]
+
+    def user_points(self) -> list[Point]:
+        points = [p for p in register_points(self.model).values() if p.field.name == USER_VALUE]
+        return [p for p in points if self.user_values is None or p.name in self.user_values]

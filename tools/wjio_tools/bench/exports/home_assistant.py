@@ -8,12 +8,14 @@ from wjio_tools.bench.exports import Device
 from wjio_tools.catalog.points import Point
 
 _SCAN_INTERVAL_S = 5  # It warns of less.
+_USER_DECIMALS = 3
 _DEVICE_CLASSES = {"mA": "current", "V": "voltage", "mV": "voltage"}
 
 
 def home_assistant(device: Device) -> str:
     platforms = {
-        "sensors": [_sensor(device, point) for point in device.terminals("ai", "ao")],
+        "sensors": [_sensor(device, point) for point in device.terminals("ai", "ao")]
+        + [_user_sensor(device, point) for point in device.user_points()],
         "binary_sensors": [
             _entity(device, point) | {"input_type": "coil"} for point in device.terminals("di")
         ],
@@ -25,7 +27,7 @@ def home_assistant(device: Device) -> str:
     hub = {"name": device.name} | _connection(device)
     hub |= {key: entities for key, entities in platforms.items() if entities}
     heading = (
-        f"# A {device.model.part}, for configuration.yaml. A port takes one hub: for another "
+        f"# {device.description}, for configuration.yaml. A port takes one hub: for another "
         "module on it,\n# add its entities to this one.\n"
     )
     return heading + yaml.safe_dump({"modbus": [hub]}, sort_keys=False)
@@ -55,6 +57,17 @@ def _entity(device: Device, point: Point) -> dict[str, Any]:
         "slave": device.target.bus_address,
         "address": point.address,
         "scan_interval": _SCAN_INTERVAL_S,
+    }
+
+
+def _user_sensor(device: Device, point: Point) -> dict[str, Any]:
+    """Its unit is the user's, who adds unit_of_measurement."""
+    return _entity(device, point) | {
+        "input_type": "holding",
+        "data_type": point.meaning.data_type,
+        "swap": "word",
+        "precision": _USER_DECIMALS,
+        "state_class": "measurement",
     }
 
 

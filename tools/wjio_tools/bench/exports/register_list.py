@@ -19,6 +19,9 @@ def register_list(device: Device) -> str:
     for is_coil, fields in ((True, model.coils), (False, model.registers)):
         for point in (point for field in fields for point in field_points(model, field)):
             data_type, scale = point.meaning.data_type, point.scale
+            meaning = describe_field(model, point.field).replace("`", "")
+            if scale and device.is_guessed:
+                meaning += f". The factor and the unit are for a {model.part}, which is a guess"
             rows.writerow(
                 [
                     "coil" if is_coil else "holding",
@@ -34,7 +37,7 @@ def register_list(device: Device) -> str:
                         else [""] * 3
                     ),
                     "wjio" if is_our_addition(model, point.field) else "manual",
-                    spreadsheet_text(describe_field(model, point.field).replace("`", "")),
+                    spreadsheet_text(meaning),
                 ]
             )
     return text.getvalue()

@@ -10,21 +10,14 @@ def telegraf(device: Device) -> str:
     name, points = toml_text(device.name), device.terminals("ai", "di", "do", "ao")
     units = ", ".join(dict.fromkeys(f"{p.field.name} in {p.scale.unit}" for p in points if p.scale))
     lines = [
-        f"# A {device.model.part}: {units}.",
+        f"# {device.description}: {units}.",
         "[[inputs.modbus]]",
         f"  name = {name}",
         *(f"  {line}" for line in _connection(device)),
         '  timeout = "1s"',
         '  configuration_type = "request"',
-        "",
-        "  [[inputs.modbus.request]]",
-        f"    slave_id = {device.target.bus_address}",
-        '    byte_order = "ABCD"',
-        '    register = "holding"',
-        f"    measurement = {name}",
-        "    fields = [",
-        *(f"      {{ {_field(point)} }}," for point in points),
-        "    ]",
+        *_request(device, points, "ABCD"),
+        *_request(device, device.user_points(), "CDAB"),
     ]
     if shifted := [point for point in points if point.offset]:
         lines += [
@@ -38,6 +31,22 @@ def telegraf(device: Device) -> str:
             f"    fields = [{', '.join(toml_text(point.name) for point in shifted)}]",
         ]
     return "\n".join(lines) + "\n"
+
+
+def _request(device: Device, points: list[Point], byte_order: str) -> list[str]:
+    if not points:
+        return []
+    return [
+        "",
+        "  [[inputs.modbus.request]]",
+        f"    slave_id = {device.target.bus_address}",
+        f'    byte_order = "{byte_order}"',
+        '    register = "holding"',
+        f"    measurement = {toml_text(device.name)}",
+        "    fields = [",
+        *(f"      {{ {_field(point)} }}," for point in points),
+        "    ]",
+    ]
 
 
 def _connection(device: Device) -> list[str]:

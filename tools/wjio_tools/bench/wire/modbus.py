@@ -1,5 +1,6 @@
 """A Modbus master. pymodbus frames and decodes; the link is ours, since ASCII shares it."""
 
+import random
 from collections.abc import Sequence
 from itertools import count
 
@@ -13,20 +14,30 @@ from pymodbus.pdu.register_message import (
     WriteSingleRegisterRequest,
 )
 
+from wjio_tools.bench.wire.ledger import Request
 from wjio_tools.bench.wire.link import TRIES, Link, NoReplyError, RejectedError
 
 BROADCAST = 0
+NO_SUCH_FUNCTION, NO_SUCH_REGISTER = 1, 2
 DEVICE_FAILURE = 4
 EXCEPTION_FLAG = 0x80
 _EXCEPTIONS = {
-    1: "it lacks that function",
-    2: "it has no such register, or not for that use",
+    NO_SUCH_FUNCTION: "it lacks that function",
+    NO_SUCH_REGISTER: "it has no such register, or not for that use",
     3: "it does not take that value",
     DEVICE_FAILURE: "a chip or its flash failed, or the signal is too far off",
 }
-_MIRRORED_FUNCTIONS = (5, 6, 8)
+_READING_FUNCTIONS = (1, 2, 3, 4)
+_MIRRORED_FUNCTIONS = (5, 6, 8, 22)
+# As (address, count). Every original has three of different counts.
+_FENCE_READS = ((0, 2), (0, 1), (0, 3), (200, 3), (200, 2), (200, 4))
 _DECODER = DecodePDU(is_server=False)
-_transactions = count()
+# It starts anywhere, so that no reply to an earlier program's request fits.
+_tags = count(random.SystemRandom().getrandbits(16))
+
+
+def next_tag() -> int:
+    return 1 + next(_tags) % 0xFFFF
 
 
 def explain_exception(code: int) -> str:
@@ -40,13 +51,21 @@ def decode_reply(pdu: bytes) -> ModbusPDU | None:
         return None
 
 
+def reply_starts(function: int, data_start: bytes) -> tuple[bytes, bytes]:
+    return bytes([function]) + data_start, bytes([function | EXCEPTION_FLAG])
+
+
 class ModbusClient:
     """RTU on a serial link, and Modbus TCP on any other."""
+
+    most_read, most_written = 125, 123  # registers in one request
+    bytes_per_register = 2
 
     def __init__(self, link: Link, address: int) -> None:
         self.link = link
         self.address = address
         self.protocol = "Modbus RTU" if link.baud else "Modbus TCP"
+        self.fence_reads: Sequence[tuple[int, int]] = _FENCE_READS
         self._framer = FramerRTU(_DECODER) if link.baud else FramerSocket(_DECODER)
 
     def read(self, address: int, size: int = 1, tries: int = TRIES) -> list[int]:
@@ -64,36 +83,78 @@ class ModbusClient:
         request = kind(address=address, registers=words)
         self._ask(request, f"writing {address}", _DECODER.encode(request)[:4], tries)
 
+    def probe(self, tries: int = 1) -> bool:
+        """Register 0 is the only one that every original has. A refusal is an answer too."""
+        request = self._read_request(0, 1)
+        is_there = self.link.probe(request, tries)
+        if is_there and (request.find_reply(self.link.received) or b"\0")[0] & EXCEPTION_FLAG:
+            # With a failed chip, every read of inputs gets this same reply.
+            self.fence_reads = sorted(self.fence_reads, key=lambda read: not read[0])
+        return is_there
+
+    def ping(self) -> bool:
+        return self.link.ping(self._fences())
+
     def frame(self, pdu: bytes) -> bytes:
-        return self._framer.encode(pdu, self.address, 1 + next(_transactions) % 0xFFFF)
+        return self._framer.encode(pdu, self.address, next_tag())
 
     def exchange(self, frame: bytes, tries: int = TRIES, data_start: bytes = b"") -> bytes | None:
         """Return the PDU of an exception, or of a reply whose data begins with `data_start`."""
+        fences = self._fences() if self.link.baud else ()  # TCP has its transaction number.
+        return self.link.ask(self._request(frame, data_start), tries, fences)
+
+    def _request(self, frame: bytes, data_start: bytes) -> Request[bytes]:
         # The address and the function lead an RTU frame; the transaction leads an MBAP header.
         function, lead = (frame[1], frame[:1]) if self.link.baud else (frame[7], frame[:4])
-        starts = (bytes([function]) + data_start, bytes([function | EXCEPTION_FLAG]))
+        starts = reply_starts(
+            function, data_start or _byte_count(frame[1:-2] if self.link.baud else frame[7:])
+        )
+        leads = tuple(lead + each for each in starts) if self.link.baud else lead
 
         def find_reply(data: bytes) -> bytes | None:
             for at in range(len(data)):
-                if data.startswith(lead, at):
+                if data.startswith(leads, at):
                     _, address, _, pdu = self._framer.decode(data[at:])
                     if address == self.address and len(pdu) > 1 and pdu.startswith(starts):
                         return pdu
             return None
 
-        return self.link.exchange(frame, find_reply, tries, function in _MIRRORED_FUNCTIONS)
+        return Request(
+            frame,
+            find_reply,
+            f"address {self.address}",
+            only_reads=function in _READING_FUNCTIONS,
+            is_mirrored=function in _MIRRORED_FUNCTIONS,
+        )
+
+    def _read_request(self, address: int, size: int) -> Request[bytes]:
+        pdu = _pdu(ReadHoldingRegistersRequest(address=address, count=size))
+        return self._request(self.frame(pdu), bytes([2 * size]))
+
+    def _fences(self) -> list[Request[bytes]]:
+        reads = self.fence_reads if self.link.baud else self.fence_reads[:1]
+        return [self._read_request(*each) for each in reads]
 
     def _ask(
         self, request: ModbusPDU, doing: str, data_start: bytes, tries: int = TRIES
     ) -> ModbusPDU:
-        frame = self.frame(bytes([request.function_code]) + _DECODER.encode(request))
-        pdu = self.exchange(frame, tries, data_start)
+        pdu = self.exchange(self.frame(_pdu(request)), tries, data_start)
         if not (reply := decode_reply(pdu) if pdu else None):
             raise NoReplyError(
                 f"no reply from address {self.address} on {self.link.name} when {doing}; "
-                "check its power and the wiring"
+                f"{self.link.advise_on_silence()}"
             )
         if reply.isError():
             code = reply.exception_code
             raise RejectedError(f"the module refused {doing} with {explain_exception(code)}", code)
         return reply
+
+
+def _byte_count(request: bytes) -> bytes:
+    """Return the byte that the reply to a read of registers begins with."""
+    is_read = len(request) == 5 and request[0] in (3, 4) and request[3:] <= bytes([0, 127])
+    return bytes([2 * request[4]]) if is_read else b""
+
+
+def _pdu(request: ModbusPDU) -> bytes:
+    return bytes([request.function_code]) + _DECODER.encode(request)

@@ -1,4 +1,4 @@
-"""WJ80's data port: plain TCP, or a WebSocket."""
+"""WJ80's data port: plain TCP, a WebSocket or UDP."""
 
 import select
 import socket
@@ -100,3 +100,48 @@ class WebSocketLink(TcpLink):
         except (OSError, WebSocketException) as error:
             raise self._lost() from error
         return message.removesuffix(b"\r") + b"\r"  # A message is a whole reply.
+
+
+class UdpLink(Link):
+    """Datagrams may overtake each other, so each request leaves from a port of its own."""
+
+    def __init__(self, host: str, port: int, timeout_s: float) -> None:
+        super().__init__(join_host(host, port), timeout_s)
+        self._request = b""
+        try:
+            self._peer = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
+            self._socket = self._open()
+        except OSError as error:
+            raise self._unreachable(error) from error
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def _open(self) -> socket.socket:
+        opened = socket.socket(self._peer[0], socket.SOCK_DGRAM)
+        try:
+            opened.connect(self._peer[-1])
+        except OSError:
+            opened.close()
+            raise
+        return opened
+
+    def _write(self, data: bytes) -> None:
+        try:
+            if data != self._request:
+                previous, self._socket, self._request = self._socket, self._open(), data
+                previous.close()
+            self._socket.send(data)
+        except OSError as error:
+            raise self._unreachable(error) from error
+
+    def _read(self, wait_s: float) -> bytes:
+        try:
+            if not select.select([self._socket], [], [], wait_s)[0]:
+                return b""
+            return self._socket.recv(_READ_BYTES).removesuffix(b"\r") + b"\r"
+        except OSError as error:
+            raise self._unreachable(error) from error
+
+    def _unreachable(self, error: OSError) -> LinkError:
+        return LinkError(f"cannot reach {self.name}: {error.strerror or error}; check the address")

@@ -29,6 +29,7 @@ class SerialLink(Link):
         self.baud = baud
         self.character_s = (9 + (parity != "N") + stop_bits) / baud
         self.framing = f"{baud} 8{parity}{stop_bits}"
+        self.is_lost = False
         try:
             self._port = serial.serial_for_url(
                 name, baud, parity=parity, stopbits=stop_bits, timeout=_POLL_S, do_not_open=True
@@ -57,6 +58,7 @@ class SerialLink(Link):
             raise self._lost() from error
 
     def _lost(self) -> LinkError:
+        self.is_lost = True
         return LinkError(f"lost {self.name}; check its plug, and that no other program reads it")
 
     def _explain_unopened(self, error: Exception) -> str:
