@@ -20,8 +20,8 @@ _LINE_END = re.compile(r"\r+\n|\r")
 _END_OF_FILE_MARKS = "\x1a\x00"  # DOS's Ctrl-Z, and padding
 # What comes along when text is pasted from a web page or a word processor.
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\u00a0": " ", "\u202f": " "})
-# Most Chinese characters are two bytes above ASCII. Western accents mostly stand alone.
-_BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
+# Most Chinese characters are two bytes above ASCII. Western accents stand alone, or inside a word.
+_CHINESE_RUN = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,}|[\x80-\xff]{4,}")
 
 
 class Text(NamedTuple):
@@ -83,9 +83,9 @@ def _decode_bytewise(content: bytes) -> tuple[str, set[str]]:
         return content.decode(), {"\ufffd"}
     lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
     legacy = b"".join(line for line in lines if not _is_in(line, "utf-8"))
-    runs = _BEYOND_ASCII.findall(legacy)
-    is_chinese = _is_in(legacy, "gbk") and 2 * sum(len(run) > 1 for run in runs) > len(runs)
-    code_page = "gbk" if is_chinese else "cp1252"
+    chinese_bytes = sum(map(len, _CHINESE_RUN.findall(legacy)))
+    looks_chinese = 2 * chinese_bytes >= sum(byte > 0x7F for byte in legacy)
+    code_page = "gbk" if looks_chinese and _is_in(legacy, "gbk") else "cp1252"
     decoded = (
         line.decode("utf-8" if _is_in(line, "utf-8") else code_page, errors="replace")
         for line in lines
