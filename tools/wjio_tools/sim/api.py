@@ -205,8 +205,8 @@ class Simulation:
         loop = self._loop
 
         def carry_out() -> None:
-            loop.orders.carry_out(orders, loop.engine, loop.now_us())
-            loop.serve([])
+            loop.orders.carry_out_now(orders, loop.engine, loop.now_us)
+            loop.serve([])  # to learn when the modules are due, and what a restart changed
 
         self._thread.call(carry_out)
 

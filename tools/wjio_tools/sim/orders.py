@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from os.path import expanduser
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -98,7 +99,7 @@ class Orders:
         self, path: Path, chosen: list[int], date_order: DateOrder | None = None
     ) -> list[Order]:
         replay = read_replay(path, date_order or self._date_order)
-        orders, ignored = [], list(replay.ignored)
+        loads, orders, ignored = [], [], list(replay.ignored)
         # A column for one module comes last, so it wins over one for all.
         for heading in sorted(replay.signals, key=lambda heading: not heading.isalnum()):
             name, meant = self._meant_by(heading, chosen)
@@ -111,7 +112,8 @@ class Orders:
                     unit = self._modules[group[0]].input_unit(name)
                     size = unit.size_of(heading, replay.units[heading]) if unit else 1
                     signal = [kind, times_s, [level * size for level in levels], period_s]
-                    orders.append(Order("set_input", group, (name, signal)))
+                    loads.append(Order("load_signal", group, (signal,)))
+                    orders.append(Order("set_input", group, (name, ["loaded"])))
             except UserError as error:
                 raise UserError(f"{path}: {error}") from error
         if not orders:
@@ -119,7 +121,7 @@ class Orders:
             raise UserError(f"{path} has no column for these modules; name one of {inputs}")
         if ignored:
             note(f"{path}: columns that name no input are left out: {', '.join(ignored)}")
-        return orders
+        return loads + orders
 
     def obey(self, lines: Iterable[str], engine: Engine, now_us: Callable[[], int]) -> None:
         """Carry out console lines. A bad one gets a note."""
@@ -129,7 +131,14 @@ class Orders:
             except UserError as error:
                 note(str(error))
             else:
-                self.carry_out(orders, engine, now_us())
+                self.carry_out_now(orders, engine, now_us)
+
+    def carry_out_now(
+        self, orders: Iterable[Order], engine: Engine, now_us: Callable[[], int]
+    ) -> None:
+        """Signals start together, once all are loaded."""
+        for _, batch in groupby(orders, key=lambda order: order.method):
+            self.carry_out(batch, engine, now_us())
 
     def carry_out(self, orders: Iterable[Order], engine: Engine, now_us: int) -> None:
         for method, chosen, arguments in orders:

@@ -8,7 +8,7 @@ from binascii import hexlify, unhexlify
 from wjio_tools.virtual.faults import set_fault
 from wjio_tools.virtual.paced_module import PacedModule
 from wjio_tools.virtual.remote import answer_call
-from wjio_tools.virtual.signals import make_waveform
+from wjio_tools.virtual.signals import SignalStore
 from wjio_tools.virtual.wire import Wire
 
 TYPE_CHECKING = False
@@ -24,10 +24,11 @@ _UNANSWERED_US = 50_000  # a command without CR is taken after 30 ms
 _LONGEST_TURN_US = 5_000_000  # longer than a program can keep its module busy
 
 
-class Bus:
+class Bus(SignalStore):
     """`chosen` lists modules by index. A framing is a text such as "9600 8N1"."""
 
     def __init__(self) -> None:
+        super().__init__()
         self.modules: list[PacedModule] = []
         self._echoes = False
         self._wire = Wire()
@@ -58,7 +59,7 @@ class Bus:
         return [module.inputs(now_us) for module in self._at(now_us, chosen)]
 
     def set_input(self, now_us: int, chosen: "list[int]", name: str, signal: "list[Any]") -> None:
-        waveform = make_waveform(signal)
+        waveform = self.waveform(signal)
         for module in self._at(now_us, chosen):
             module.set_input(now_us, name, waveform)
 

@@ -12,7 +12,7 @@ from wjio_tools.virtual.machine import Machine, Reset
 from wjio_tools.virtual.real_time import asyncio, keep_time, plug_in, until_input
 from wjio_tools.virtual.remote import answer_call
 from wjio_tools.virtual.rescan import resample, rescan
-from wjio_tools.virtual.signals import levels_at, make_waveform
+from wjio_tools.virtual.signals import SignalStore, levels_at
 from wjio_tools.virtual.user_code import Hang, UserCode
 
 TYPE_CHECKING = False
@@ -23,10 +23,11 @@ if TYPE_CHECKING:
 _HAND_MS = 400  # no hand moves the INIT switch faster
 
 
-class NetModule:
+class NetModule(SignalStore):
     """It takes the calls of `wjio_tools.virtual.bus.Bus`, but keeps its own time."""
 
     def __init__(self) -> None:
+        super().__init__()
         self.busy_ms = 0  # until it takes the next call
         self._supervisor: Any = None
         self._tasks: list[Any] = []
@@ -56,7 +57,7 @@ class NetModule:
         return [levels_at(self._signals, self._board.clock.now_us())]
 
     def set_input(self, now_us: int, chosen: "list[int]", name: str, signal: "list[Any]") -> None:
-        waveform, start_us = make_waveform(signal), self._board.clock.now_us()
+        waveform, start_us = self.waveform(signal), self._board.clock.now_us()
         self._signals[name] = lambda at_us: waveform(max(0, at_us - start_us) / 1e6)
         self._board.set_input(name, self._signals[name])
         if name == "init":

@@ -37,6 +37,20 @@ def make_waveform(description: "list[Any]") -> "Waveform":
     return lambda at_s: float(low + (high - low) * shape(at_s / period_s % 1))
 
 
+class SignalStore:
+    """A long file takes seconds to arrive. It is loaded first, so that it plays from its start."""
+
+    def __init__(self) -> None:
+        self._loaded: list[Waveform] = []
+
+    def load_signal(self, now_us: int, chosen: "list[int]", signal: "list[Any]") -> None:
+        self._loaded.append(make_waveform(signal))
+
+    def waveform(self, signal: "list[Any]") -> "Waveform":
+        """Take what `make_waveform` takes, or ["loaded"] for the one that has waited longest."""
+        return self._loaded.pop(0) if signal == ["loaded"] else make_waveform(signal)
+
+
 def levels_at(signals: "dict[str, Callable[[int], float]]", at_us: int) -> "dict[str, float]":
     return {name: signal(at_us) for name, signal in signals.items()}
 
