@@ -196,7 +196,7 @@ def test_pulses_are_counted_however_fast_they_are_typed(rig):
         ("WJ30-A4", "A", 0.012, ">+12.000"),
         ("WJ30-A4", "\N{MICRO SIGN}A", 12000, ">+12.000"),
         ("WJ30-U2", "mV", 2500, ">+02.500"),
-        ("WJ128-U3", "mV", 50, ">+50.000"),
+        ("WJ128-U6", "mV", -2500, ">-02.500"),
         ("WJ30-A8", "%", 25, ">+025.00"),
     ],
 )
@@ -215,6 +215,12 @@ def test_a_unit_that_does_not_fit_is_refused_by_name(tmp_path, unit):
     for line in (f"ai0=5{unit}", f"csv={tmp_path / 'run.csv'}"):
         with pytest.raises(UserError, match=f"ai0 of a WJ30-A4 cannot be in '{unit}'; .* in mA$"):
             bus.type(line)
+
+
+def test_a_plain_number_that_looks_like_a_percentage_gets_a_hint(capsys):
+    Rig(Bus(), ["WJ30-A8"]).type("ai0=10", "ai1=50")
+    (hint,) = capsys.readouterr().err.splitlines()
+    assert hint.endswith("ai1=50 is 50 mA, far beyond the range of a WJ30-A8; did you mean 50%?")
 
 
 def test_a_log_of_several_modules_is_played_by_address(rig, tmp_path):
