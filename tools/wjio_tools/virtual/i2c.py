@@ -2,6 +2,8 @@
 
 import errno
 
+from wjio_tools.virtual.runtime import Runtime
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
 
 HELD_FOR_GOOD = -1
+_FREERTOS_TICK_US = 10_000
+_OLD_ESP32_DRIVER_WAIT_US = 1_000_000  # the least that it waits for a controller that is stuck
 
 
 class I2CDevice:
@@ -57,13 +61,20 @@ class I2CDevice:
 
 
 class I2C:
-    def __init__(self, clock: "Clock") -> None:
+    """Transfers time out as machine_i2c.c has it, for each port and version."""
+
+    def __init__(self, clock: "Clock", runtime: "Runtime | None" = None) -> None:
         self.devices: dict[int, I2CDevice] = {}
         self.held_for_pulses = 0
         """How many clock pulses a chip needs before it lets go of SDA, or HELD_FOR_GOOD."""
         self.freq_hz = 400_000
         self.timeout_us = 50_000
+        self.overhead_us = 0
+        """What the driver adds to each transfer. One report gives 320 for an ESP32."""
+        self.interrupt_us = 0
+        """How long an interrupt holds up the next transfer."""
         self._clock = clock
+        self._runtime = runtime or Runtime()
 
     def add_device(self, device: I2CDevice) -> None:
         if device.addr in self.devices:
@@ -96,10 +107,24 @@ class I2C:
         return self._transfer(addr, 3 + nbytes).readfrom_mem(memaddr, nbytes)
 
     def _transfer(self, addr: int, byte_count: int) -> I2CDevice:
+        patience_us = self._patience_us()
         if self.held_for_pulses:
-            self._clock.sleep_us(self.timeout_us)
+            self._clock.sleep_us(patience_us)
             raise OSError(errno.ETIMEDOUT, "SDA is held low")
-        self._clock.sleep_us((9 * byte_count + 2) * 1_000_000 // self.freq_hz)
+        duration_us = (9 * byte_count + 2) * 1_000_000 // self.freq_hz
+        interrupt_us, self.interrupt_us = self.interrupt_us, 0
+        self._clock.sleep_us(duration_us + self.overhead_us + interrupt_us)
+        # An RP2 feeds its controller from a loop, against the wall clock.
+        if duration_us + (0 if self._runtime.is_esp32 else interrupt_us) > patience_us:
+            raise OSError(errno.ETIMEDOUT, "the transfer took too long")
         if addr not in self.devices:
             raise OSError(errno.ENODEV, "no acknowledge")
         return self.devices[addr]
+
+    def _patience_us(self) -> int:
+        if not self._runtime.is_esp32:
+            return self.timeout_us
+        if self._runtime.version < (1, 29):
+            return _OLD_ESP32_DRIVER_WAIT_US
+        # It waits for whole ticks of the operating system, and the first may come at once.
+        return max(0, self.timeout_us // _FREERTOS_TICK_US - 1) * _FREERTOS_TICK_US

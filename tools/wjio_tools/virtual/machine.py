@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
     from wjio_tools.virtual.clock import Clock
 
+_ESP32_HARD_RESET = 2
+_RP2040_LONGEST_WATCHDOG_MS = 8388
+
 
 def _with_heap(call: "Callable[[], int | None]") -> "int | None":
     """The firmware reads pins with the heap locked, which C code does not mind, but ours does."""
@@ -116,7 +119,7 @@ class Watchdog:
 
 
 class Machine:
-    """Like an RP2, it reports every reset but power-on as the watchdog's."""
+    """An RP2 reports every reset but power-on as the watchdog's, and has no HARD_RESET."""
 
     PWRON_RESET, WDT_RESET = 1, 3
 
@@ -125,7 +128,7 @@ class Machine:
         self._clock = clock
         self.Pin = Pins(clock)
         self.Timer = Timers(clock, runtime, self.stop_time)
-        self.i2c = I2C(clock)
+        self.i2c = I2C(clock, runtime)
         self.uart = UART(clock)
         self.mem32 = self.watchdog = Watchdog(clock)
         self.serial_number = b"\xe6\x61\x41\x04\x03\x2b\x57\x2a"
@@ -153,6 +156,8 @@ class Machine:
         return self.uart
 
     def WDT(self, timeout: int) -> Watchdog:
+        if timeout > _RP2040_LONGEST_WATCHDOG_MS and not self.runtime.is_esp32:
+            raise ValueError("timeout exceeds 8388")
         self.watchdog.timeout_us = timeout * 1000
         self.watchdog.feed()
         return self.watchdog
@@ -164,8 +169,18 @@ class Machine:
         return self._reset_cause
 
     def reset(self) -> None:
-        self.halt(self.WDT_RESET)
+        self.halt(_ESP32_HARD_RESET if self.runtime.is_esp32 else self.WDT_RESET)
         raise Reset
+
+    def wait_us(self, duration_us: int, has_callbacks: bool) -> None:
+        """Spend time inside a driver. The watchdog does not wait for it to return."""
+        if has_callbacks:
+            self.Timer.run_until(self._clock.now_us() + duration_us)
+        else:
+            self._clock.sleep_us(duration_us)
+        if self.watchdog.has_expired():
+            self.halt(self.WDT_RESET)
+            raise Reset
 
     def stop_time(self) -> None:
         """Stop the ticks and the watchdog, as a reset of an ESP32's timer group 0 does."""
