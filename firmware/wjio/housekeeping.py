@@ -22,6 +22,13 @@ class Timekeeper(Task):
 
     def __init__(self, clock: "Clock", module: "IoModule", watchdog: "Watchdog") -> None:
         super().__init__(clock, self._tick(module, watchdog))
+        self._health = module.health
+        self._watchdog = watchdog
+
+    def catch_up(self) -> None:
+        super().catch_up()
+        if self._watchdog.was_fed:  # Until then the module was starting, and served nobody.
+            self._health.sampling_stalled = True
 
     def wake(self, settings_changed: bool) -> None:
         """Tick now: a write may have started something that needs faster ticks."""
@@ -32,7 +39,7 @@ class Timekeeper(Task):
         ticked_ms, second_ms = ticks_ms(), 0
         while True:
             now_ms = ticks_ms()
-            elapsed_ms, ticked_ms = ticks_diff(now_ms, ticked_ms), now_ms
+            elapsed_ms, ticked_ms = max(ticks_diff(now_ms, ticked_ms), 0), now_ms
             second_ms += elapsed_ms
             if second_ms >= 1000:
                 module.health.uptime_s += second_ms // 1000

@@ -54,6 +54,12 @@ class Scanner(Task):
         self.begin(self._run())
         self.due_us, self.step_us = self.after(_RETRY_US), FAULTY_STEP_US
 
+    def catch_up(self) -> None:
+        if not self.failed:
+            for channel in self.channels:
+                self._inputs.expire(1 << channel)
+        self.begin(self._run())
+
     def _run(self) -> "Steps":
         while not self.channels:
             yield self.after(UNLIMITED_US)

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
 
     from wjio.interfaces import Machine
 
-# Longer than the slowest flash save, and within the RP2040's limit of 8388 ms.
-_TIMEOUT_MS = const(4000)
+_TIMEOUT_MS = const(4000)  # longer than the slowest flash save
+LONGEST_TIMEOUT_MS = const(8000)  # an RP2040's limit is 8388
 _WEEK_MS = const(604_800_000)
 
 
@@ -20,13 +20,16 @@ class Watchdog:
         self._machine = machine
         self._control_register = control_register
         self._timer: WDT | None = None
+        self.was_fed = False  # since it was last armed
 
-    def arm(self) -> None:
-        self._timer = self._machine.WDT(timeout=_TIMEOUT_MS)
+    def arm(self, timeout_ms: int = _TIMEOUT_MS) -> None:
+        self._timer = self._machine.WDT(timeout=timeout_ms)
+        self.was_fed = False
 
     def feed(self) -> None:
         if self._timer:
             self._timer.feed()
+            self.was_fed = True
 
     def stand_down(self) -> None:
         """Keep it from cutting an upload short. MicroPython itself has no call to stop it."""

@@ -5,7 +5,7 @@ A soft timer's callback runs between any two bytecodes, also while a socket call
 
 from wjio.compat import const
 from wjio.heap import release_heap
-from wjio.scheduler import UNLIMITED_US
+from wjio.scheduler import UNLIMITED_US, ClockStoppedError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 _MOST_STEPS = const(4)  # in one callback,
 _SHORTEST_PAUSE_US = const(100)  # and then the network gets a turn
 _TICK_US = const(500)  # a fifth of the distance between two averaged conversions
+_SILENT_TIMER_MS = const(1500)
+_LONGEST_BEAT_MS = const(100)  # A longer one was held up, and the callbacks perhaps with it.
 _HUNG_MS = const(12_000)  # an RP2's send can block for 10 s, and that is no reason to restart
 
 
@@ -32,7 +34,7 @@ class Pacer:
         self._is_ticking = timer_id >= 0
         self._is_started = False
         self._mode = app.machine.Timer.PERIODIC if self._is_ticking else app.machine.Timer.ONE_SHOT
-        self._due_us = 0
+        self._due_us = self._fired_us = self._silent_ms = 0
         self._callback = self._take_steps  # bound once, since binding allocates
         self._beat_ms = 0
         self._is_held = self._is_owed = self._has_fired = self._is_stopped = False
@@ -41,7 +43,8 @@ class Pacer:
 
     def __enter__(self) -> None:
         self._is_held = True
-        if self._inputs.awaited:  # A channel that was just opened is measured within a few ms.
+        self._check()
+        if self._inputs.awaited:  # after a stall, or just enabled: measured within a few ms
             self._app.settle()
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
@@ -56,14 +59,28 @@ class Pacer:
         """Start or keep the timer going. Raises what a step raised."""
         if self._failure:
             raise self._failure
-        self._beat_ms = self._app.clock.ticks_ms()
-        if not self._has_fired:  # A full queue of soft interrupts loses a callback.
-            self._fire_in(1)
+        clock = self._app.clock
+        previous_ms, self._beat_ms = self._beat_ms, clock.ticks_ms()
+        if self._has_fired:
+            self._silent_ms = 0
+        else:
+            self._silent_ms += min(
+                abs(clock.ticks_diff(self._beat_ms, previous_ms)), _LONGEST_BEAT_MS
+            )
+            if self._silent_ms > _SILENT_TIMER_MS:
+                raise RuntimeError("the timer has stopped")
+            self._fire_in(1)  # A full queue of soft interrupts loses a callback.
         self._has_fired = False
 
     def stop(self) -> None:
         self._is_stopped = True  # A callback may be queued already.
         self._timer.deinit()
+
+    def _check(self) -> None:
+        try:
+            self._app.scheduler.check()
+        except ClockStoppedError as error:
+            self._app.recover(error)  # at once: the event loop will never wake to pass it on
 
     def _owe(self, settings_changed: bool) -> None:
         """A write may have made a step due sooner than the timer is."""
@@ -74,7 +91,11 @@ class Pacer:
             self._has_fired = True
             clock, scheduler = self._app.clock, self._app.scheduler
             from_us = clock.ticks_us()
-            if self._is_ticking and clock.ticks_diff(from_us, self._due_us) < 0:
+            if from_us == self._fired_us:
+                self._check()
+            self._fired_us = from_us
+            # A due time beyond any that we set means that the clock was set back.
+            if self._is_ticking and 0 < clock.ticks_diff(self._due_us, from_us) <= UNLIMITED_US:
                 return
             if self._is_held:
                 self._is_owed = True
@@ -89,6 +110,8 @@ class Pacer:
                 # However slow the bus is, the network keeps a fifth of the time.
                 share_us = clock.ticks_diff(clock.ticks_us(), from_us) >> 2
                 self._fire_in(max(idle_us, share_us, _SHORTEST_PAUSE_US))
+        except ClockStoppedError as error:
+            self._app.recover(error)
         except BaseException as error:  # noqa: BLE001 - MicroPython would drop it, even Ctrl-C
             self._is_stopped, self._failure = True, error
 
