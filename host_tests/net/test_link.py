@@ -63,9 +63,18 @@ def test_a_lost_link_comes_back_by_itself_with_its_settings(start_link, board):
     before = (link.watch(1000), link.addresses())
     interface.has_carrier = False
     assert [link.watch(1000) for _ in range(300)] == [True] + [False] * 299
-    assert 3 < interface.starts < 10  # it keeps trying, but gives each try time
+    # It keeps trying, but gives each try time. An ESP32's Ethernet follows the cable by itself.
+    assert interface.starts in ((1,) if board == "wt32_eth01" else range(4, 10))
     interface.has_carrier = True
     for _ in range(62):
         link.watch(1000)
     assert link.is_up
     assert (False, link.addresses()) == before
+
+
+def test_a_w5500_waits_for_days_for_its_cable_without_a_leak(start_link):
+    link, interface = start_link("w5500_evb_pico", dhcp=1)
+    interface.has_carrier = False
+    for _ in range(300):
+        link.watch(60_000)
+    assert (interface.starts > 256, interface.network.leaked_sockets) == (True, 0)

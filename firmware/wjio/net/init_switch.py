@@ -2,6 +2,7 @@
 
 from wjio.compat import const
 from wjio.module.change import Change
+from wjio.module.health import POWER_ON, REQUESTED
 from wjio.module.refusal import RefusedError
 
 TYPE_CHECKING = False
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
     from wjio.net.pacer import Pacer
 
 _LOOKS_TO_BE_SURE = const(3)  # so that interference cannot wipe the settings
+_RESCUE_LOOKS = const(600)
+_RESCUE_LOOK_MS = const(50)
 
 
 class InitSwitch:
@@ -17,6 +20,21 @@ class InitSwitch:
         self._app = app
         self._pacer = pacer
         self._looks_on = 0
+
+    def rescue(self) -> None:
+        """After a crash, give a switch that is on the time to go back.
+
+        A stored setting may crash the network before `watch` ever gets a turn. The wait ends
+        after 30 s, so that a switch left on does not keep a sound module off the network.
+        """
+        app = self._app
+        if app.module.health.reset_cause not in (POWER_ON, REQUESTED):
+            for _ in range(_RESCUE_LOOKS):
+                self.watch()
+                if not self._looks_on:
+                    break
+                app.watchdog.feed()
+                app.clock.sleep_ms(_RESCUE_LOOK_MS)
 
     def watch(self) -> None:
         if self._app.is_init_on():

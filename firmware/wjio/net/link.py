@@ -13,17 +13,23 @@ if TYPE_CHECKING:
 
 _FIRST_PATIENCE_MS = const(15_000)
 _LONGEST_PATIENCE_MS = const(60_000)  # a switch with spanning tree may take 50 s to forward
+_NO_ADDRESS = "0.0.0.0"
 _LONGEST_HOSTNAME = const(32)
 _LOCAL_UNICAST = b"\x02"
 
 
 class Link:
-    """`network` is MicroPython's module of that name. Nothing here waits for the link."""
+    """`network` is MicroPython's module of that name. No error of its drivers gets out.
+
+    The first `watch` can take 4 s, in which nothing else runs: an ESP32's Ethernet driver waits
+    that long for a cable. Later ones let the timer's callbacks run.
+    """
 
     def __init__(
         self, network: "Any", machine: "Machine", config: "Config", values: "Config"
     ) -> None:
         self.is_up = False
+        self.needs_restart = False  # of the processor, for a driver that failed to open
         self._network = network
         self._machine = machine
         self._config = config
@@ -31,11 +37,11 @@ class Link:
         self._mac = parse_mac(values["mac"])
         if not self._mac and config["kind"] != "wifi":  # A radio has one of its own.
             self._mac = _LOCAL_UNICAST + sha256(machine.unique_id()).digest()[:5]
-        gateway = values["gateway"]  # also named as the DNS server, which nothing asks
-        self._fixed = (
-            None if values["dhcp"] else (values["ip"], values["netmask"], gateway, gateway)
-        )
+        ip, gateway = values["ip"], values["gateway"]
+        dns = ip if gateway == _NO_ADDRESS else gateway  # We ask none, but an ESP32 wants one.
+        self._fixed = None if values["dhcp"] else (ip, values["netmask"], gateway, dns)
         self._interface: Any = None
+        self._is_broken = False
         self._left_ms = 0
         self._patience_ms = _FIRST_PATIENCE_MS
 
@@ -49,10 +55,7 @@ class Link:
         elif self._left_ms <= 0:
             self._left_ms = self._patience_ms
             self._patience_ms = min(2 * self._patience_ms, _LONGEST_PATIENCE_MS)
-            try:
-                self._start()
-            except OSError as error:  # The outputs and the next try must not depend on it.
-                print("link:", error)
+            self._try_to_start()
         return was_up and not self.is_up
 
     def addresses(self) -> "tuple[str, str]":
@@ -60,11 +63,26 @@ class Link:
         mac = ":".join("%02X" % byte for byte in self._interface.config("mac"))
         return self._interface.ifconfig()[0], mac
 
+    def _try_to_start(self) -> None:
+        is_lan = self._config["kind"] == "lan"
+        if self._is_broken:
+            self.needs_restart = True
+        elif not (is_lan and self._interface):  # That driver follows the cable by itself.
+            try:
+                self._start()
+            except Exception as error:  # noqa: BLE001 - an ESP32's errors come as several types
+                print("link:", repr(error))
+                # A driver that failed to open has leaked what a second try would need.
+                if is_lan or not self._interface:
+                    self._is_broken, self._left_ms = True, _LONGEST_PATIENCE_MS
+
     def _start(self) -> None:
         """Each driver starts DHCP by itself, and a fixed address stops it."""
         kind = self._config["kind"]
         self._network.hostname(self._hostname)
         if self._interface:
+            if kind == "wiznet5k":  # Its driver would leave DHCP running, and leak its socket.
+                self._interface.ifconfig((_NO_ADDRESS,) * 4)
             self._interface.active(False)
         else:
             self._interface = self._open(kind)

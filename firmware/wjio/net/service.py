@@ -6,6 +6,7 @@ import socket
 import network
 
 from wjio.compat import const
+from wjio.hardware.watchdog import LONGEST_TIMEOUT_MS
 from wjio.net.api import Api
 from wjio.net.data_port import DataPort
 from wjio.net.init_switch import InitSwitch
@@ -33,9 +34,10 @@ class NetService:
         self._app = app
         module = app.module
         self._tasks = tasks = Tasks()
-        self._pacer = pacer = Pacer(app, config["timer_id"])
-        self._link = Link(network, app.machine, config, module.settings.values)
+        self.pacer = pacer = Pacer(app, config["timer_id"])
         self._init_switch = InitSwitch(app, pacer)
+        self._init_switch.rescue()
+        self._link = Link(network, app.machine, config, module.settings.values)
         self._logins = Logins(module.settings)
         api = Api(module, pacer, self._link, config["can_set_mac"])
         self._web = Web(api, self._logins, config)
@@ -43,6 +45,12 @@ class NetService:
         self._web_socket = open_port(config["http_port"], socket.SOCK_STREAM)
         self._data = DataPort(app, pacer, tasks, config)
         self._pools = (self._web_pool, self._data.pool)
+        app.watchdog.arm(LONGEST_TIMEOUT_MS)  # until the supervisor arms it for the loop
+        self._link.watch(0)
+
+    def port_error(self) -> "OSError | None":
+        """Return why the data port is not open. It is tried again, and the page works meanwhile."""
+        return self._data.error
 
     def run(self) -> None:
         asyncio.run(self.serve())
@@ -55,13 +63,13 @@ class NetService:
         beat_ms = clock.ticks_ms()
         while not self._app.module.restart_wanted:
             previous_ms, beat_ms = beat_ms, clock.ticks_ms()
-            self._beat(clock.ticks_diff(beat_ms, previous_ms))
+            self.beat(clock.ticks_diff(beat_ms, previous_ms))
             await asyncio.sleep_ms(_BEAT_MS)
         self.close()
         await asyncio.sleep_ms(_PARTING_MS)
 
     def close(self) -> None:
-        self._pacer.stop()
+        self.pacer.stop()
         self._tasks.cancel()
         for pool in self._pools:
             while pool.members:
@@ -70,12 +78,18 @@ class NetService:
             if sock:
                 sock.close()
 
-    def _beat(self, elapsed_ms: int) -> None:
+    def beat(self, elapsed_ms: int) -> None:
+        """Do what the loop does about twenty times a second."""
         self._tasks.look_after()
-        self._pacer.beat()
+        self.pacer.beat()
         self._init_switch.watch()
         self._logins.tick(elapsed_ms)
         is_lost = self._link.watch(elapsed_ms)
+        module = self._app.module
+        has_program = module.health.program and not module.health.program_stopped
+        # No master has come since the start, so only a program can have moved an output.
+        if self._link.needs_restart and not has_program:
+            module.request_restart()
         for pool in self._pools:
             pool.tick(elapsed_ms)
             if is_lost:  # What we sent them meanwhile would fill the runtime's buffers.
