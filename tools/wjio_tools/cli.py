@@ -29,6 +29,7 @@ COMMANDS: dict[str, str] = {
     "send": "bench.commands.send:send",
     "monitor": "bench.commands.monitor:monitor",
     "log": "bench.commands.log:log",
+    "capture": "capture.command:capture",
     "calibrate": "bench.commands.calibrate:calibrate",
     "backup": "bench.commands.backup:backup",
     "restore": "bench.commands.backup:restore",

@@ -31,6 +31,7 @@ from wjio_tools.bench.values import fold_names
 from wjio_tools.bench.wire.link import LinkError, NoReplyError, RejectedError, TwoAnswersError
 from wjio_tools.bench.wire.modbus import ModbusClient
 from wjio_tools.bench.writing import write_all
+from wjio_tools.capture.api import Capture, capture
 from wjio_tools.catalog.signals import has_ranged_outputs
 from wjio_tools.errors import UserError
 from wjio_tools.setting_text import ShownSetting
@@ -168,6 +169,27 @@ class Connection:
             raise UserError(f"interval cannot be {interval!r}; use 0 to 86400 seconds")
         choose(self.module, names)
         return self._stack.enter_context(closing(Poller(self._target, names))).samples(interval)
+
+    def capture(
+        self,
+        seconds: float,
+        *,
+        rising: str | None = None,
+        falling: str | None = None,
+        before_s: float | None = None,
+        wait_s: float | None = None,
+        allow_gaps: bool = False,
+    ) -> Capture:
+        """Return every reading of `seconds`, from now or a signal such as "ai0=12" or "di0"."""
+        return capture(
+            self,
+            seconds,
+            rising=rising,
+            falling=falling,
+            before_s=before_s,
+            wait_s=wait_s,
+            allow_gaps=allow_gaps,
+        )
 
     def write(self, name: str, value: Value) -> None:
         """Set an output, a written input or a program's register."""

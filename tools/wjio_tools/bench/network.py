@@ -1,5 +1,6 @@
 """Finds a WJ80's data port in whatever work mode it is, and its page."""
 
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from http import HTTPStatus
 
@@ -59,7 +60,7 @@ def places(target: Target) -> tuple[str, int | None, int | None]:
 def _find_work_mode(target: Target, host: str, port: int) -> Station:
     """Each way has a connection of its own, because a module drops one that it cannot follow."""
 
-    def opened(kind: type[TcpLink | UdpLink]) -> Link | None:
+    def opened(kind: Callable[[str, int, float], Link]) -> Link | None:
         with suppress(LinkError):
             return kind(host, port, target.timeout_s)
         return None
