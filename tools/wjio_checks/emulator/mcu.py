@@ -16,7 +16,7 @@ from rp2040py.utils.logging import ConsoleLogger, LogLevel
 SYSTEM_CLOCK_HZ = 125_000_000
 
 _RESETS_ADDRESS = 0x4000_C000
-_CONDITION_CHECK_US = 100
+_BUS_METHODS = [f"{verb}_uint{bits}" for verb in ("read", "write") for bits in (8, 16, 32)]
 
 
 class Clock:
@@ -82,6 +82,10 @@ class Mcu:
         # For the hook, any compiled function of two arguments will do.
         rp2040.core.bl_taken = operator.is_  # type: ignore[assignment]
         self._pio, rp2040.pio = rp2040.pio, []
+        # At each access the compiled bus looks whether its method was overridden, and binds it
+        # anew for that. Finding it bound already halves the rest.
+        for name in _BUS_METHODS:
+            setattr(rp2040, name, getattr(rp2040, name))
         rp2040.leave_reset()
 
     def install(self, address: int, block: Peripheral, reset_bit: int = 0) -> None:
@@ -95,11 +99,13 @@ class Mcu:
         while not self._run_to(end_us):
             pass
 
-    def run_until(self, condition: Callable[[], object], timeout_us: float) -> bool:
-        """Return whether `condition` came true. It is asked at each `pause` and every 100 us."""
+    def run_until(
+        self, condition: Callable[[], object], timeout_us: float, check_us: float = 100
+    ) -> bool:
+        """Return whether `condition` came true. It is asked at each `pause` and `check_us`."""
         end_us = self.clock.exact_us() + timeout_us
         while not condition():
-            next_us = min(end_us, self.clock.exact_us() + _CONDITION_CHECK_US)
+            next_us = min(end_us, self.clock.exact_us() + check_us)
             if self._run_to(next_us) and next_us == end_us:
                 return bool(condition())
         return True
