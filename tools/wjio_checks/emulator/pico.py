@@ -12,6 +12,7 @@ from .gpio import Gpio
 from .i2c_bus import I2cBus, ProbeResponder
 from .i2c_controller import I2cController
 from .mcu import Mcu
+from .ring_oscillator import RingOscillator
 from .rs485 import Rs485Master
 from .uart import Uart
 
@@ -26,13 +27,13 @@ class RuntimeMissingError(Exception):
     """There is no MicroPython runtime to emulate. The message says how to supply one."""
 
 
-def find_runtime() -> Path:
-    name = os.environ.get(RUNTIME_VARIABLE)
+def find_runtime(variable: str = RUNTIME_VARIABLE, board: str = "RPI_PICO") -> Path:
+    name = os.environ.get(variable)
     if not name or not Path(name).is_file():
         cause = f"names {name}, which is not a file" if name else "is not set"
         raise RuntimeMissingError(
-            f"{RUNTIME_VARIABLE} {cause}: set it to a UF2 file "
-            "from https://micropython.org/download/RPI_PICO/"
+            f"{variable} {cause}: set it to a UF2 file "
+            f"from https://micropython.org/download/{board}/"
         )
     return Path(name)
 
@@ -55,6 +56,7 @@ class Pico:
         # These attach themselves to the chip, and nothing else talks to them.
         I2cController(mcu, self.i2c)
         ProbeResponder(mcu, self.i2c, _SDA_PIN, _SCL_PIN)
+        RingOscillator(mcu)
         TimedFlash(mcu)
         if tree is not None:
             mcu.rp2040.flash[_FILE_SYSTEM] = make_littlefs_image(tree, _FILE_SYSTEM_BLOCKS)
