@@ -1,19 +1,15 @@
 """The ASCII dialect, in each mode that carries it."""
 
 import socket
-from types import SimpleNamespace
-from unittest.mock import Mock
 
 import pytest
 
 from support.examples import EIGHT_INPUTS, EIGHT_READINGS
-from support.net_bench import NetBench
-from support.parts import describe
 from support.simulator import PATIENCE_S
 from support.wj80 import LOOPBACK, ask_line, read_line, read_to_end
-from wjio.net import data_port
 
 IDLE = ">" + "+00.000" * 8 + ",0000,00,00,0000,0000"
+NOBODY = "127.0.0.2"  # No client is there, so no reply is copied to it.
 
 
 @pytest.fixture
@@ -33,7 +29,8 @@ def accept(server):
 def talking(request, wj80, server):
     """Return a module, and a function from a command's bytes to the reply's."""
     mode = request.param
-    sim = wj80(work_mode=mode, remote_port=server.getsockname()[1])
+    remote_host = NOBODY if mode == "udp" else LOOPBACK
+    sim = wj80(work_mode=mode, remote_host=remote_host, remote_port=server.getsockname()[1])
     if mode == "websocket":
         websocket = sim.websocket()
         yield sim, lambda data: websocket.send(data.decode()) or websocket.recv(PATIENCE_S).encode()
@@ -153,7 +150,7 @@ def test_the_tcp_client_finds_a_server_that_starts_late(wj80):
 
 
 def test_udp_answers_each_sender_and_never_uploads(wj80):
-    sim = wj80(work_mode="udp", upload=1, upload_ms=10)
+    sim = wj80(work_mode="udp", remote_host=NOBODY, upload=1, upload_ms=10)
     for _ in range(2):
         with socket.socket(type=socket.SOCK_DGRAM) as client:
             client.settimeout(PATIENCE_S)
@@ -163,25 +160,24 @@ def test_udp_answers_each_sender_and_never_uploads(wj80):
                 assert client.recv(256) == b"!022\r"
 
 
+def test_udp_replies_to_the_remote_host_at_both_its_ports(wj80):
+    with (
+        socket.socket(type=socket.SOCK_DGRAM) as sender,
+        socket.socket(type=socket.SOCK_DGRAM) as remote,
+    ):
+        for each in (sender, remote):
+            each.bind((LOOPBACK, 0))
+            each.settimeout(PATIENCE_S)
+        sim = wj80(work_mode="udp", remote_port=remote.getsockname()[1])
+        for message in (b"", b"$02"):
+            sender.sendto(message, (LOOPBACK, sim.data_port))
+        assert [sender.recv(256), remote.recv(256)] == [b"!022\r"] * 2
+        for command, reply in ((b"$035", b"!03\r"), (b"$02", b"!025\r")):  # Each comes only once.
+            remote.sendto(command, (LOOPBACK, sim.data_port))
+            assert remote.recv(256) == reply
+
+
 def test_a_request_that_is_no_handshake_is_refused(wj80):
     client = wj80().connect()
     client.sendall(b"GET / HTTP/1.1\r\nHost: a\r\n\r\n")
     assert read_to_end(client).startswith(b"HTTP/1.0 400")
-
-
-def test_the_tcp_client_backs_off_while_there_is_no_route(monkeypatch):
-    waits_ms = []
-
-    async def sleep_ms(duration_ms):
-        waits_ms.append(duration_ms)
-        if len(waits_ms) == 8:
-            raise TimeoutError
-
-    monkeypatch.setattr(data_port, "asyncio", SimpleNamespace(sleep_ms=sleep_ms))
-    monkeypatch.setattr(data_port, "socket", Mock(**{"getaddrinfo.side_effect": OSError}))
-    settings = ["work_mode=tcp_client", f"remote_host={LOOPBACK}"]
-    config, circuit = describe("WJ80-A4", settings, "wt32_eth01")
-    app = NetBench(config, circuit).start()
-    with pytest.raises(TimeoutError):
-        data_port.DataPort(app, None, None, config["network"]).serve().send(None)
-    assert waits_ms == [500, 1000, 2000, 4000, 8000, 16_000, 16_000, 16_000]

@@ -2,7 +2,6 @@
 
 import asyncio
 import errno
-import socket
 
 from wjio.compat import const
 
@@ -12,42 +11,45 @@ if TYPE_CHECKING:
     from typing import Any
 
     from wjio.interfaces import Bytes, Clock
+    from wjio.net.tcp import Tcp
 
     Handler = Callable[["Connection"], Awaitable[None]]
 
 REQUEST_MS = const(3000)
 """The time from a request's first byte to its last."""
-_STALL_MS = const(2000)  # for a peer to make room for what we send
-_RETRY_MS = const(10)
+_STALL_MS = const(5000)  # for a peer to make room; lwIP takes up to 3 s to repeat a lost segment
+_FAILING_MS = const(500)
+_LONGEST_PAUSE_MS = const(16)
+_SENDS_BEFORE_STREAM = const(3)
 _QUICK_LOOKS = const(100)
 
 
 class Connection:
     """It is in `members` while open, behind those that were heard longer ago."""
 
-    def __init__(self, sock: "Any", clock: "Clock", members: "list[Connection]") -> None:
+    def __init__(self, tcp: "Tcp", clock: "Clock", members: "list[Connection]") -> None:
         self.left_ms = 0  # until it is dropped; 0 is no limit
-        self.farewell = b""  # sent then
+        self.farewell = b""  # sent if we end it
         self.has_carried_data = False
+        self.is_failing = False  # The peer keeps us waiting, so it is the first to make room.
         self.task: Any = None
         # The first waits, and may still give None. The others never wait, and give None instead.
-        self.readinto = asyncio.StreamReader(sock).readinto
-        self.readinto_now, self.write_now = sock.readinto, sock.write
-        self._socket = sock
+        self.readinto = asyncio.StreamReader(tcp.socket).readinto
+        self.readinto_now, self.write_now = tcp.socket.readinto, tcp.write
+        self._tcp = tcp
         self._ticks_ms, self._ticks_diff = clock.ticks_ms, clock.ticks_diff
         self._active_ms = clock.ticks_ms()
         self._is_sending = False
+        self._sends = 0  # since the peer was last heard
         self._members = members
-        members.append(self)
 
     async def run(self, handler: "Handler") -> None:
         try:
-            self._socket.setblocking(False)
-            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             await handler(self)
         except (OSError, EOFError, MemoryError):
             pass  # This client goes, and its memory with it. The others stay.
         finally:
+            self.farewell = b""
             self.close()
 
     def heard(self, count: "int | None") -> int:
@@ -56,7 +58,7 @@ class Connection:
             return 0
         if not count:
             raise EOFError
-        self._active_ms, self.has_carried_data = self._ticks_ms(), True
+        self._active_ms, self.has_carried_data, self._sends = self._ticks_ms(), True, 0
         if self._members[-1] is not self:
             self._members.remove(self)
             self._members.append(self)
@@ -73,29 +75,33 @@ class Connection:
 
     async def send(self, data: "Bytes") -> None:
         """Send all of it, after what another task is sending. Nothing is queued."""
-        waited_ms = 0
         while self._is_sending:
-            await asyncio.sleep_ms(_RETRY_MS)
-        self._is_sending = True
-        while data := data[self.write_now(data) or 0 :]:
-            waited_ms += _RETRY_MS
-            if waited_ms > _STALL_MS:
+            await asyncio.sleep_ms(_LONGEST_PAUSE_MS)
+        self._is_sending, pause_ms = True, 1
+        from_ms = self._active_ms = self._ticks_ms()
+        is_stream = self._sends >= _SENDS_BEFORE_STREAM
+        self._sends += not is_stream
+        while data:
+            if count := self._tcp.offer(data, is_stream):
+                data = data[count:]
+            elif self._ticks_diff(self._ticks_ms(), from_ms) > _STALL_MS:
                 raise OSError(errno.ETIMEDOUT)
-            await asyncio.sleep_ms(_RETRY_MS)
-        self._is_sending = False
-        self._active_ms, self.has_carried_data = self._ticks_ms(), True
+            else:
+                await asyncio.sleep_ms(pause_ms)
+                pause_ms = min(2 * pause_ms, _LONGEST_PAUSE_MS)
+        self._is_sending, self._active_ms, self.has_carried_data = False, self._ticks_ms(), True
 
     def idle_ms(self) -> int:
         return self._ticks_diff(self._ticks_ms(), self._active_ms)
 
     def tick(self, elapsed_ms: int) -> None:
+        is_failing = bool(self.left_ms or self._is_sending) and self.idle_ms() > _FAILING_MS
+        if is_failing != self.is_failing:
+            self.is_failing = is_failing
+            self._tcp.set_expendable(is_failing)
         if self.left_ms > elapsed_ms:
             self.left_ms -= elapsed_ms
         elif self.left_ms:
-            try:
-                self.write_now(self.farewell)
-            except OSError:
-                pass
             self.drop()
 
     def drop(self) -> None:
@@ -106,4 +112,10 @@ class Connection:
     def close(self) -> None:
         if self in self._members:
             self._members.remove(self)
-            self._socket.close()
+            try:
+                if self.farewell and not self._is_sending:
+                    self.write_now(self.farewell, len(self.farewell))
+            except OSError:
+                pass
+            self._tcp.set_expendable(True)  # A peer that has vanished never confirms the end.
+            self._tcp.socket.close()

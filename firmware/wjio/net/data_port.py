@@ -5,9 +5,8 @@ import errno
 import socket
 
 from wjio.compat import const
-from wjio.net.commands import Commands
-from wjio.net.pool import Pool, open_port, until_readable
-from wjio.net.sessions import LONGEST_MESSAGE, Sessions
+from wjio.net.pool import Pool, address_of, open_port
+from wjio.net.sessions import Sessions
 from wjio.tables.network import WORK_MODES
 
 TYPE_CHECKING = False
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
 
     from wjio.app import App
     from wjio.interfaces import Config
+    from wjio.net.connection import Connection
     from wjio.net.pacer import Pacer
     from wjio.net.tasks import Tasks
 
@@ -24,50 +24,53 @@ _FIRST_BACK_OFF_MS = const(500)
 _LONGEST_BACK_OFF_MS = const(16_000)
 _SILENT_SERVER_MS = const(300_000)  # there is no keepalive to show that it has gone
 _POLL_MS = const(100)
+_REOPEN_MS = const(5000)
 
 
 class DataPort:
+    """A port that cannot be opened is tried again. The page must stay up, to choose another."""
+
     def __init__(self, app: "App", pacer: "Pacer", tasks: "Tasks", config: "Config") -> None:
         self._module = module = app.module
         self._pacer = pacer
         self._mode = WORK_MODES[module.settings["work_mode"]]
+        self._port: int = module.settings["local_port"]
         self._remote = module.settings["remote_host"], module.settings["remote_port"]
         self._sessions = Sessions(app, pacer, tasks, config["http_port"])
         self.pool = Pool(tasks, app.clock, config["data_clients"], _PATIENCE_MS)
         self.socket: Any = None
         self.error: OSError | None = None  # why the port is not open
         if self._mode != "tcp_client":
-            kind = socket.SOCK_DGRAM if self._mode == "udp" else socket.SOCK_STREAM
-            self.socket = open_port(module.settings["local_port"], kind)
+            self._open()
 
     async def serve(self) -> None:
         sessions = self._sessions
+        if self.error:
+            print("local_port", self._port, "cannot be opened, so choose another:", self.error)
+        while self.error:
+            await asyncio.sleep_ms(_REOPEN_MS)
+            self._open()
         if self._mode == "udp":
-            await self._answer_datagrams()
+            from wjio.net.datagrams import answer_datagrams
+
+            await answer_datagrams(self.socket, self._module, self._pacer)
         elif self._mode == "tcp_client":
             await self._stay_connected()
         else:
             handlers = {"websocket": sessions.websocket, "modbus_tcp": sessions.modbus}
             await self.pool.accept(self.socket, handlers.get(self._mode, sessions.plain))
 
-    async def _answer_datagrams(self) -> None:
-        commands = Commands(self._module, self._pacer)
-        while True:
-            await until_readable(self.socket)
-            try:
-                data, sender = self.socket.recvfrom(LONGEST_MESSAGE + 1)
-                if len(data) <= LONGEST_MESSAGE:  # Cut short, it might be another command.
-                    for reply in commands.replies_to(data + b"\r"):
-                        self.socket.sendto(reply, sender)
-            except (OSError, MemoryError):  # UDP may lose a reply, but never a command's end.
-                commands = Commands(self._module, self._pacer)
+    def _open(self) -> None:
+        kind = socket.SOCK_DGRAM if self._mode == "udp" else socket.SOCK_STREAM
+        try:
+            self.socket, self.error = open_port(self._port, kind), None
+        except OSError as error:
+            self.error = error
 
     async def _stay_connected(self) -> None:
         back_off_ms = _FIRST_BACK_OFF_MS
         while True:
-            if sock := self._dial():
-                # The session can begin at once: it meets a refusal as it would a later reset.
-                connection = self.pool.add(sock, self._sessions.plain)
+            if connection := self._dial():
                 while self.pool.members:
                     if connection.idle_ms() > _SILENT_SERVER_MS:
                         connection.drop()
@@ -77,16 +80,21 @@ class DataPort:
             await asyncio.sleep_ms(back_off_ms)
             back_off_ms = min(2 * back_off_ms, _LONGEST_BACK_OFF_MS)
 
-    def _dial(self) -> "Any":
-        """Return a socket that is connecting, or None."""
-        sock = None
+    def _dial(self) -> "Connection | None":
+        """The session begins at once: it meets a refusal as it would a later reset."""
         try:
-            address = socket.getaddrinfo(*self._remote)[0][-1]
-            sock = socket.socket(socket.AF_INET, socket.SOCK_STREAM)
-            sock.setblocking(False)
-            sock.connect(address)
-        except OSError as error:
-            if sock and error.errno != errno.EINPROGRESS:
-                sock.close()
-                return None
-        return sock
+            return self.pool.add(_start_connecting(address_of(*self._remote)), self._sessions.plain)
+        except (OSError, MemoryError):
+            return None
+
+
+def _start_connecting(address: object) -> "Any":
+    sock: Any = socket.socket(socket.AF_INET, socket.SOCK_STREAM)
+    try:
+        sock.setblocking(False)
+        sock.connect(address)
+    except OSError as error:
+        if error.errno != errno.EINPROGRESS:
+            sock.close()
+            raise
+    return sock

@@ -2,9 +2,11 @@
 
 import asyncio
 import socket
+import sys
 
 from wjio.compat import const
 from wjio.net.connection import Connection
+from wjio.net.tcp import Tcp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,12 +16,16 @@ if TYPE_CHECKING:
     from wjio.net.connection import Handler
     from wjio.net.tasks import Tasks
 
+ANY_HOST = "0.0.0.0"
 _BACKLOG = const(32)
 _RETRY_MS = const(5)
 
 
 class Pool:
-    """When it is full, the longest idle goes. One that may be about to end gets `patience_ms`."""
+    """When it is full, one that is failing goes, or else the longest idle.
+
+    That one gets `patience_ms`, since it may be about to end.
+    """
 
     def __init__(self, tasks: "Tasks", clock: "Clock", limit: int, patience_ms: int) -> None:
         self.members: list[Connection] = []  # the longest idle first
@@ -27,19 +33,26 @@ class Pool:
         self._clock = clock
         self._limit = limit
         self._patience_ms = patience_ms
+        self._tcp_class = _tcp_class()
 
     async def accept(self, listener: "Any", handler: "Handler") -> None:
         while True:
-            await until_readable(listener)
-            await self._make_room()
             try:
+                await until_readable(listener)
+                await self._make_room()
                 self.add(listener.accept()[0], handler)
             except (OSError, MemoryError):  # It has left again, or the runtime has no room.
                 await asyncio.sleep_ms(_RETRY_MS)
 
     def add(self, sock: "Any", handler: "Handler") -> Connection:
-        connection = Connection(sock, self._clock, self.members)
-        connection.task = self._tasks.start(connection.run, handler)
+        """If this fails, the socket is closed."""
+        try:
+            connection = Connection(self._tcp_class(sock), self._clock, self.members)
+            connection.task = self._tasks.start(connection.run, handler)
+            self.members.append(connection)
+        except (OSError, MemoryError):
+            sock.close()
+            raise
         return connection
 
     def tick(self, elapsed_ms: int) -> None:
@@ -53,8 +66,9 @@ class Pool:
     async def _make_room(self) -> None:
         waited_ms = 0
         while len(self.members) >= self._limit:
-            if max(waited_ms, self.members[0].idle_ms()) >= self._patience_ms:
-                self.members[0].drop()
+            leaver = max(self.members, key=lambda member: member.is_failing)  # the first of equals
+            if max(waited_ms, leaver.idle_ms()) >= self._patience_ms:
+                leaver.drop()
             else:
                 await asyncio.sleep_ms(_RETRY_MS)
                 waited_ms += _RETRY_MS
@@ -63,14 +77,39 @@ class Pool:
 def open_port(port: int, kind: int) -> "Any":
     """Return a socket that takes connections or datagrams, and never blocks."""
     sock = socket.socket(socket.AF_INET, kind)
-    sock.setblocking(False)
-    if kind == socket.SOCK_STREAM:
-        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    sock.bind(socket.getaddrinfo("0.0.0.0", port)[0][-1])
-    if kind == socket.SOCK_STREAM:
-        sock.listen(_BACKLOG)
+    try:
+        sock.setblocking(False)
+        if kind == socket.SOCK_STREAM:
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        sock.bind(address_of(ANY_HOST, port))
+        if kind == socket.SOCK_STREAM:
+            sock.listen(_BACKLOG)
+    except OSError:
+        sock.close()
+        raise
     return sock
+
+
+def address_of(host: str, port: int) -> "Any":
+    """The host is always a number, so no name server is asked, and this does not block."""
+    return socket.getaddrinfo(host, port)[0][-1]
 
 
 def until_readable(sock: "Any") -> "Any":
     return asyncio.StreamReader(sock).read(0)
+
+
+def _tcp_class() -> "type[Tcp]":
+    """A board loads only its own."""
+    platform: str = sys.platform
+    if platform == "esp32":
+        from wjio.net.tcp_esp32 import Esp32Tcp
+
+        return Esp32Tcp
+    if platform == "rp2":
+        from wjio.net.tcp_rp2 import Rp2Tcp, has_known_layout
+
+        if has_known_layout():
+            return Rp2Tcp
+        print("tcp: unknown lwIP; a client that vanishes can hold the others up for 10 s")
+    return Tcp

@@ -88,6 +88,9 @@ class NetModule(SignalStore):
         self._supervisor = Supervisor(board.config, board.machine, board.clock, self._files, load)
         try:
             service = self._supervisor.start()
+            if problem := service.port_error():  # A board would try again, but a user can be told.
+                service.close()
+                raise problem
         except OSError as error:
             self._status = {"errno": error.errno, "port": self._sockets.latest_port}
             return
