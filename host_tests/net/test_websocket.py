@@ -125,7 +125,10 @@ def test_another_site_changes_nothing_through_modbus_in_ascii(wj80):
 
 @pytest.mark.parametrize("mode", ["websocket", "tcp_server", "udp"])
 def test_modbus_in_ascii_carries_its_longest_request_and_reply(mode):
-    with Wj80(work_mode=mode) as sim, socket.socket(type=socket.SOCK_DGRAM) as datagrams:
+    with (
+        Wj80(work_mode=mode, remote_host="127.0.0.2") as sim,  # so that it gets no copies
+        socket.socket(type=socket.SOCK_DGRAM) as datagrams,
+    ):
         datagrams.settimeout(PATIENCE_S)
         datagrams.connect((LOOPBACK, sim.data_port))
         client = {"websocket": sim.websocket, "tcp_server": sim.connect}.get(
