@@ -14,6 +14,7 @@ from support.wj80 import wait_until
 from wjio_tools.errors import UserError
 from wjio_tools.paths import BOARDS
 from wjio_tools.sim.metering import metered
+from wjio_tools.virtual import user_code
 from wjio_tools.virtual.bus import Bus
 
 PROGRAM_STATE, RUNNING, LEFT_OFF = 1031, [1], [3]
@@ -105,6 +106,15 @@ def test_a_hang_costs_that_module_a_watchdog_restart(rig, program, hang):
     assert bus.master.read(PROGRAM_STATE) == LEFT_OFF
     bus.type("di0=0", "1:power-cycle")
     assert bus.master.read(PROGRAM_STATE) == RUNNING
+
+
+def test_a_loop_that_waits_on_the_hosts_clock_is_a_hang_too(program, monkeypatch):
+    monkeypatch.setattr(user_code, "_LONGEST_REAL_S", 0.05)
+    path = program(when_di0_is_on("import select\nwhile True: select.poll().poll(10)"))
+    bus = Rig(Bus(), ["WJ30-A4"], settings=["channel_mask=0"], programs=[path])
+    bus.type("di0=1")
+    bus.run_to(4.3)
+    assert bus.master.read(PROGRAM_STATE) == LEFT_OFF
 
 
 def test_a_hang_in_setup_leaves_the_module_answering(rig, program):

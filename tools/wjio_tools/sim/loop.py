@@ -14,6 +14,7 @@ from wjio_tools.sim.engine import Engine
 from wjio_tools.sim.orders import Orders
 
 _Result = TypeVar("_Result")
+_STOP_TIMEOUT_S = 30
 
 
 class Loop(ABC):
@@ -73,9 +74,11 @@ class LoopThread:
         if not self._ended.done():
             self._calls.put(None)
             self._bell.send(b"!")
-        self._thread.join()
+        self._thread.join(_STOP_TIMEOUT_S)
         self._bell.close()
         self._ear.close()
+        if not self._ended.done():
+            return UserError("the firmware's process is stuck; look for a hang in your program")
         return self._ended.exception()
 
     def _run(self) -> None:

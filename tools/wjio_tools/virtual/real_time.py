@@ -52,9 +52,10 @@ async def keep_time(board: "Board", user_code: "UserCode | None" = None) -> None
         await asyncio.sleep_ms(_STEP_MS)
         previous_us, real_us = real_us, _now_us()
         at_us += min(real_us - previous_us, _LONGEST_CATCH_UP_US)
-        spent_us = user_code.spent_us if user_code else 0
+        if user_code:
+            user_code.busy_since_s = None
         board.machine.Timer.run_until(at_us)
-        if user_code and user_code.spent_us > spent_us:
+        if user_code and user_code.busy_since_s:
             ahead_us = board.clock.now_us() - at_us
             time.sleep(ahead_us / 1e6)  # A board serves no client meanwhile either.
             at_us, real_us = at_us + ahead_us, real_us + ahead_us

@@ -91,6 +91,7 @@ class SerialModule:
 
     def _supervised(self, action: "Callable[[], None]") -> None:
         """Do as `Supervisor.run` does around the loop."""
+        self.user_code.busy_since_s = None
         try:
             try:
                 action()

@@ -2,6 +2,7 @@
 
 import builtins
 import sys
+import time
 
 from wjio_tools.virtual.program_modules import Namespace, board_modules
 
@@ -16,6 +17,7 @@ OWNER_NAME = "_simulator_"
 """The global through which a user's file reaches its `UserCode`."""
 _TURN_US = 10  # of a short loop on an RP2040
 _PRINT_US = 200
+_LONGEST_REAL_S = 10  # for a loop that waits on the host, as asyncio does, and so spends little
 
 _IS_MICROPYTHON = sys.implementation.name == "micropython"
 _LAZY_ANNOTATIONS = 0x1000000  # CPython's flag; MicroPython never looks at annotations
@@ -37,6 +39,8 @@ class UserCode:
     def __init__(self, board: "Board", label: str = "") -> None:
         self.spent_us = 0
         self.has_hung = False
+        self.busy_since_s: float | None = None
+        """On the host's clock. Whoever plays the processor clears it when that is back."""
         self._board = board
         self._label = label
         self._is_mid_line = False
@@ -44,7 +48,7 @@ class UserCode:
 
     def forget(self) -> None:
         """Lose what a reset loses."""
-        self.has_hung, self._modules = False, {}
+        self.has_hung, self.busy_since_s, self._modules = False, None, {}
 
     def load(self, path: str) -> "dict[str, Any]":
         """Run one of the config's "sources" afresh, and return its globals."""
@@ -74,7 +78,8 @@ class UserCode:
         clock, watchdog = self._board.clock, self._board.machine.watchdog
         if watchdog.timeout_us:
             left_us = max(0, watchdog.fed_us + watchdog.timeout_us - clock.now_us())
-            if duration_us >= left_us:
+            self.busy_since_s = self.busy_since_s or time.time()
+            if duration_us >= left_us or time.time() - self.busy_since_s > _LONGEST_REAL_S:
                 self.has_hung, duration_us = True, left_us
         clock.sleep_us(duration_us)
         self.spent_us += duration_us
