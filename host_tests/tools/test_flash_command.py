@@ -15,6 +15,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from wjio.hardware.folder import Folder
 from wjio.hardware.record import Record
+from wjio.program.notes import NOTES_FILE
 from wjio_tools.boards import load_board
 from wjio_tools.deploy import ports, repl, runtime
 from wjio_tools.errors import UserError
@@ -104,6 +105,21 @@ def test_finds_a_booting_board_flashes_it_and_restarts_it(board, usb_ports, wjio
     assert (tmp_path / "main.py").exists()
     assert board.machine.mem32 == {0x4005_8000: 0}  # the datasheet's WATCHDOG CTRL
     assert board.resets.acquire(timeout=30)
+
+
+def test_a_program_is_flashed_and_one_that_hung_gets_a_new_chance(board, wjio, tmp_path):
+    (tmp_path / "mine.py").write_text("def setup(module):\n    pass\n")
+    wjio(*FLASH, "--port", board.port, "--program", "mine.py")
+    assert (tmp_path / "wjio/user_program.mpy").exists()
+    Folder("state").replace(NOTES_FILE, b"hung")
+    assert "0 files written" in wjio(*FLASH, "--port", board.port, "--program", "mine.py")
+    assert Folder("state").read(NOTES_FILE) is None
+
+
+def test_a_mistake_in_a_program_leaves_the_board_running(board, refusal, tmp_path):
+    (tmp_path / "mine.py").write_text("def setup(module):\n    if\n")
+    assert "line 2" in refusal(*FLASH, "--port", board.port, "--program", "mine.py")
+    assert not board.resets.acquire(blocking=False)
 
 
 @pytest.mark.parametrize(

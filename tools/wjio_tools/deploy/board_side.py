@@ -2,7 +2,7 @@
 
 Paths start at the current folder, which is the root after a soft reset.
 """
-# ruff: noqa: PTH104, PTH116, PTH123, PTH208  # MicroPython has no pathlib
+# ruff: noqa: PTH104, PTH107, PTH116, PTH123, PTH208  # MicroPython has no pathlib
 
 import binascii
 import hashlib
@@ -46,6 +46,11 @@ def read(path: str, most_bytes: int) -> "bytes | None":
 def write(path: str, mode: str, base64: bytes) -> None:
     with open(path, mode) as file:
         file.write(binascii.a2b_base64(base64))
+
+
+def discard(path: str) -> None:
+    if _mode(path):
+        os.remove(path)
 
 
 def set_aside(path: str) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from rich.progress import track
 
+from wjio.program.notes import NOTES_FILE
 from wjio_tools.boards import CHIPS, Board, load_board
 from wjio_tools.deploy import runtime
 from wjio_tools.deploy.ports import find_port
@@ -15,8 +16,15 @@ from wjio_tools.deploy.tree import Tree, make_tree
 from wjio_tools.deploy.upload import upload
 from wjio_tools.deploy.wifi import missing_credentials
 from wjio_tools.errors import UserError
-from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
+from wjio_tools.options import (
+    BoardOption,
+    ModelFileOption,
+    ModuleArgument,
+    ProgramOption,
+    SettingOptions,
+)
 from wjio_tools.part import Part, parse_part
+from wjio_tools.user_code.fitting import with_program
 
 
 def flash(
@@ -24,12 +32,25 @@ def flash(
     board: BoardOption,
     port: Annotated[
         str | None,
-        typer.Option("--port", metavar="PORT", help="The board's USB port. A lone Pico is found."),
+        typer.Option(
+            "--port",
+            metavar="PORT",
+            help="The board's USB port. A lone Pico, ESP32-S3 or ESP32-C3 is found without it.",
+        ),
     ] = None,
     setting: SettingOptions = None,
+    program: ProgramOption = None,
+    model_file: ModelFileOption = None,
 ) -> None:
-    """Put the firmware onto a board that has MicroPython. Settings and calibration stay."""
-    part, wiring = parse_part(module), load_board(board)
+    """Put the firmware onto a board that has MicroPython. Settings and calibration stay.
+
+    Examples:
+    wjio flash WJ30-A4 --board pico
+    wjio flash WJ30-A4@5 --board esp32 --port COM5 --setting baud=115200
+    wjio flash WJ30-A4 --board pico --program thermostat.py
+    """
+    wiring = load_board(board)
+    part = with_program(parse_part(module, model_file), wiring, program)
     if problem := missing_credentials(part, wiring, setting or ()):
         raise UserError(problem)
     tree = make_tree(part, wiring, setting or ())
@@ -40,6 +61,7 @@ def flash(
             repl.stand_watchdog_down(CHIPS[wiring.chip].watchdog_control)
             overruled = overruled_settings(repl.call, part, tree)
             outcome = upload(repl.call, tree, _show_progress)
+            repl.call("discard", f"state/{NOTES_FILE}")  # A program that hung gets a new chance.
     except KeyboardInterrupt:
         raise UserError("interrupted; the module may not run until you flash again") from None
     for name, new_name in outcome.set_aside.items():

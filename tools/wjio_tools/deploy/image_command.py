@@ -15,8 +15,15 @@ from wjio_tools.deploy.uf2 import Uf2Runtime
 from wjio_tools.deploy.wifi import missing_credentials
 from wjio_tools.errors import UserError
 from wjio_tools.littlefs_image import make_littlefs_image
-from wjio_tools.options import BoardOption, ModuleArgument, SettingOptions
+from wjio_tools.options import (
+    BoardOption,
+    ModelFileOption,
+    ModuleArgument,
+    ProgramOption,
+    SettingOptions,
+)
 from wjio_tools.part import Part, parse_part
+from wjio_tools.user_code.fitting import with_program
 
 _BANNER = re.compile(rb"MicroPython v(\d+)\.(\d+)")
 
@@ -29,11 +36,20 @@ def image(
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The .uf2 or .bin to write.")],
     setting: SettingOptions = None,
+    program: ProgramOption = None,
+    model_file: ModelFileOption = None,
 ) -> None:
-    """Make one file of MicroPython and the firmware. Flashing it erases all settings."""
-    part, wiring = parse_part(module), load_board(board)
+    """Make one file of MicroPython and the firmware. Flashing it erases all settings.
+
+    Examples:
+    wjio image WJ30-A4 --board pico --base RPI_PICO-v1.28.0.uf2 --out wj30.uf2
+    wjio image WJ30-A4 --board esp32_c3 --base ESP32_GENERIC_C3-v1.28.0.bin --out wj30.bin
+    """
+    wiring = load_board(board)
+    part = with_program(parse_part(module, model_file), wiring, program)
     stock = _read_runtime(base, part, wiring)
-    if out.exists() and any(path.exists() and out.samefile(path) for path in (base, Path(board))):
+    inputs = filter(None, (base, Path(board), program, model_file))
+    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
         raise UserError(f"{out} is one of this command's inputs; name another --out")
     if problem := missing_credentials(part, wiring, setting or ()):
         raise UserError(problem)
