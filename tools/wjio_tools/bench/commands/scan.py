@@ -1,33 +1,30 @@
 """`wjio scan`."""
 
-import re
-from collections.abc import Iterator
-from contextlib import closing, suppress
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
 from rich.progress import Progress
 
-from wjio.tables.serial_line import BAUD_RATES
 from wjio_tools.bench.connection import open_station
-from wjio_tools.bench.printing import JsonOption, note, plain_console, print_columns, print_json
-from wjio_tools.bench.station import Station, find_station
+from wjio_tools.bench.notes import printing_notes
+from wjio_tools.bench.printing import JsonOption, note, plain_console, print_json, say
+from wjio_tools.bench.scanning import Found, scan_port
+from wjio_tools.bench.scanning.asking import describe
+from wjio_tools.bench.scanning.search import LIKELY_RATES, TIMEOUT_S
 from wjio_tools.bench.target import (
-    FACTORY_BAUD,
     HostOption,
     Parity,
-    ParityOption,
     PortOption,
-    StopBitsOption,
     Target,
     TimeoutOption,
+    parse_addresses,
 )
 from wjio_tools.errors import UserError
 
-_LIKELY_ADDRESSES = 16  # these are tried at every rate before the others are at any
-_HEADINGS = ("address", "baud", "module", "protocols", "firmware", "note")
+_COLUMNS = {"address": 7, "baud": 6, "module": 8, "protocols": 31, "firmware": 10, "note": 0}
+_LOW_ADDRESSES = 16
 
 
 def scan(
@@ -35,91 +32,137 @@ def scan(
     host: HostOption = None,
     bauds: Annotated[
         list[int] | None,
-        typer.Option("--baud", min=50, max=4_000_000, help="Only this rate. It may be repeated."),
+        typer.Option(
+            "--baud", metavar="RATE", min=50, max=4_000_000, help="Only this rate. May be repeated."
+        ),
     ] = None,
     addresses: Annotated[
         str, typer.Option("--address", metavar="LIST", help="Only these, as in 1-10,35.")
     ] = "0-255",
-    parity: ParityOption = Parity.NONE,
-    stop_bits: StopBitsOption = 1,
-    timeout_s: TimeoutOption = 0.12,
+    parity: Annotated[
+        Parity | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Only this parity. Without it, originals are asked with none.",
+        ),
+    ] = None,
+    stop_bits: Annotated[
+        int | None, typer.Option(metavar="1|2", min=1, max=2, help="Only so many stop bits.")
+    ] = None,
+    timeout_s: TimeoutOption = TIMEOUT_S,
     as_json: JsonOption = False,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Stop after the wjio modules, and look for no original.")
+    ] = False,
 ) -> None:
-    """Find modules at every address and baud rate, in both protocols. It only reads."""
-    target = Target(port, host, parity=parity, stop_bits=stop_bits, timeout_s=timeout_s)
+    """Find the modules on a bus, whatever their address, baud rate and protocol.
+
+    wjio modules answer within half a minute. Originals must be asked one address at a time, which
+    takes up to a quarter of an hour, so press Ctrl-C once you see yours. It changes nothing.
+
+    Examples:
+    wjio scan --port /dev/ttyUSB0
+    wjio scan --port COM3 --quick
+    wjio scan --port COM3 --baud 9600 --address 1-32
+    """
+    target = Target(port, host, timeout_s=timeout_s)
     target.require_one_way()
-    rates = bauds or ([FACTORY_BAUD] if "socket://" in (port or "") else _all_rates())
-    found: list[dict[str, Any]] = []
+    wanted = parse_addresses(addresses)
+    found: list[Found] = []
     try:
-        for station in _stations(target, list(dict.fromkeys(rates)), _parse_list(addresses)):
-            if (row := _describe(station)) not in found:  # INIT is found at 0 and at 1
-                found.append(row)
+        with printing_notes(), _progress_bar() as on_progress:
+            finds = _on_network(target)
+            if port:
+                finds = scan_port(
+                    port,
+                    bauds=bauds,
+                    addresses=wanted,
+                    parity=parity,
+                    stop_bits=stop_bits,
+                    timeout=timeout_s,
+                    quick=quick,
+                    on_progress=on_progress,
+                )
+            for each in finds:
+                found.append(each)
+                _announce(each, found, as_json)
     except KeyboardInterrupt:
         note("stopped early")
     finally:
         if found and as_json:
-            print_json(found)
-        elif found:
-            print_columns([_HEADINGS, *([_cell(row[key]) for key in _HEADINGS] for row in found)])
+            print_json([_row(each, found) for each in _in_order(found, bauds or LIKELY_RATES)])
     if not found:
         raise UserError(
-            "found no module; check the power, try swapping A and B or another --parity, "
+            "found no wjio module; check the power, try swapping A and B, or leave out --quick"
+            if quick
+            else "found no module; check the power, try swapping A and B or another --parity, "
             "or start the module with INIT on"
         )
 
 
-def _all_rates() -> list[int]:
-    return [FACTORY_BAUD, *filter(None, reversed(BAUD_RATES))]
+def _on_network(target: Target) -> Iterator[Found]:
+    with open_station(target) as station:
+        yield describe(station, target)
 
 
-def _parse_list(text: str) -> list[int]:
-    addresses: set[int] = set()
-    for item in text.split(","):
-        match = re.fullmatch(r" *([0-9]{1,3})(?:-([0-9]{1,3}))? *", item)
-        if not match or not int(match[1]) <= int(match[2] or match[1]) <= 0xFF:
-            raise UserError(f"--address cannot be {text!r}; use 0 to 255, as in 1-10,35")
-        addresses.update(range(int(match[1]), int(match[2] or match[1]) + 1))
-    return sorted(addresses)
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """On a terminal, finds appear above the bar. Into a pipe they go as they are."""
+    console = plain_console(stderr=True)
+    with Progress(
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        redirect_stdout=plain_console().is_terminal,
+    ) as progress:
+        task = progress.add_task("", total=1)
+        yield lambda doing, share: progress.update(task, description=doing, completed=share)
 
 
-def _stations(target: Target, rates: list[int], addresses: list[int]) -> Iterator[Station]:
-    if target.host:
-        with open_station(target) as station:
-            yield station
-        return
-    console, count = plain_console(stderr=True), 0
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("", total=len(rates) * len(addresses))
-        for _, group in groupby(addresses, lambda address: address < _LIKELY_ADDRESSES):
-            batch = list(group)
-            for baud in rates:
-                with closing(replace(target, baud=baud).open_port()) as link:
-                    for address in batch:
-                        progress.update(task, description=f"{count} found; {baud}, @{address}")
-                        if found := find_station(link, address):
-                            count += 1
-                            yield found
-                        progress.advance(task)
+def _announce(new: Found, found: list[Found], as_json: bool) -> None:
+    """JSON is whole only at the end, so until then its finds are notes."""
+    cells = [_cell(value) for value in _row(new, found).values()][: len(_COLUMNS)]
+    if as_json:
+        note(f"found {new.module or 'a module'} at address {new.address}")
+    else:
+        for row in [list(_COLUMNS), cells] if len(found) == 1 else [cells]:
+            say("  ".join(map(str.ljust, row, _COLUMNS.values())).rstrip())
+    if sum(map(new.clashes_with, found)) == 1:
+        note(
+            f"two modules answer at address {new.address} at {new.baud} baud; "
+            "take one off the bus, and give it another address"
+        )
 
 
-def _describe(station: Station) -> dict[str, Any]:
-    protocols = [station.modbus.protocol] if station.modbus else []
-    with suppress(UserError):
-        if text := station.ascii:
-            protocols.append(text.protocol + " with checksum" * text.has_checksum)
-    remark = ""
-    if station.in_init:
-        remark = "in INIT" if station.modbus else "in INIT, or its address is 0"
-    elif not station.name:
-        remark = "it does not tell its model, like an original WJ31 in Modbus"
+def _in_order(found: list[Found], rates: Sequence[int]) -> list[Found]:
+    """The order does not depend on which way a module was found."""
+    ranks: dict[int | None, int] = {rate: rank for rank, rate in enumerate(rates)}
+    return sorted(
+        found,
+        key=lambda each: (each.address >= _LOW_ADDRESSES, ranks.get(each.baud, 0), each.address),
+    )
+
+
+def _row(one: Found, found: list[Found]) -> dict[str, Any]:
+    remarks = []
+    if one.in_init:
+        remarks.append("in INIT" if len(one.protocols) > 1 else "in INIT, or its address is 0")
+    elif not one.module:
+        remarks.append("it does not tell its model, like an original WJ31 in Modbus")
+    framing: dict[str, Any] = {}
+    if (one.parity, one.stop_bits) != (Parity.NONE, 1):
+        framing = {"parity": one.parity, "stop_bits": one.stop_bits}
+        remarks.append(f"needs --parity {one.parity} --stop-bits {one.stop_bits}")
+    if any(map(one.clashes_with, found)):
+        remarks.append("two modules share this address")
     return {
-        "address": 0 if station.in_init else station.client.address,
-        "baud": station.link.baud,
-        "module": "-".join(filter(None, (station.name, station.range_name))) or None,
-        "protocols": protocols,
-        "firmware": f"wjio {station.firmware}" if station.firmware else None,
-        "note": remark,
-    }
+        "address": one.address,
+        "baud": one.baud,
+        "module": one.module,
+        "protocols": list(one.protocols),
+        "firmware": f"wjio {one.firmware}" if one.firmware else None,
+        "note": "; ".join(remarks),
+    } | framing
 
 
 def _cell(value: object) -> str:
