@@ -49,7 +49,7 @@ _SHARED = {
         "configure",
         "%AANNTTCCFF",
         "Set the address NN, the baud code CC and the flags FF. TT is 00. "
-        "Another baud code or checksum bit needs INIT",
+        "Changing the baud code or the checksum needs INIT",
         "!NN",
     ),
     "$aa0h": Command("calibrate_span", "$AA0N", "Take channel N's signal as full scale"),
@@ -69,7 +69,11 @@ _SHARED = {
     "$aaM": Command(
         "read_name", "$AAM", "Read the model's name", "!AA(name)", f"{_ACCEPTED}(?P<name>.+)"
     ),
-    "$aaPh": Command("set_protocol", "$AAPV", "Set the protocol's code. It needs INIT"),
+    "$aaPh": Command(
+        "set_protocol",
+        "$AAPV",
+        "Set the protocol: V = 0 is ASCII, 1 Modbus and 2 both. It needs INIT",
+    ),
     "$aaF": Command(
         "read_version",
         "$AAF",
@@ -80,7 +84,7 @@ _SHARED = {
     "$aaWJIO*": Command(
         "carry_modbus",
         "$AAWJIO(request)",
-        "Carry a [Modbus request](ascii.md#modbus-inside-a-command). Added by wjio",
+        "Carry a [Modbus request](additions.md#requests-with-a-tag). Added by wjio",
         "!AA(reply)",
         f"{_ACCEPTED}(?P<frame>(?:{_HEX}{{2}})+)",
     ),
@@ -113,7 +117,7 @@ _MIXED_IO = {
     "#aah": Command(
         "read_one",
         "#AAN",
-        "Read input N, or for 8, 9 and A the DIs, the DOs and the AO",
+        "Read input N. N = 8 reads the digital inputs, 9 the digital outputs, A the analog output",
         ">(data)",
         f">(?P<value>{_SIGNALS})",
     ),
@@ -177,7 +181,8 @@ _BY_MODEL = {
         "$aa0*": Command(
             "set_scale",
             "$AA0NLDV,(zero),(span)",
-            "Set input N, or all for M: width L, decimals D, open (V = 1) or closed, zero and span",
+            "Set up input N, or all inputs if N is M: width L, decimals D, "
+            "enabled (V = 1) or disabled, and its zero and span",
         ),
         "$aa1h": Command(
             "read_scale",

@@ -7,17 +7,15 @@ from pathlib import Path
 
 from wjio import models
 from wjio.models.model import Model
-from wjio.module.settings import Setting
 from wjio.protocol.address_space import OWN_START
 from wjio.protocol.fields import Field
-from wjio.tables.network import PASSWORD_HASH
 from wjio_tools.catalog.commands import model_commands
 from wjio_tools.catalog.points import field_points, plc_number
 from wjio_tools.catalog.registers import describe_access, describe_field, is_our_addition
-from wjio_tools.catalog.settings import family, setting_meaning
+from wjio_tools.catalog.settings import RATES_SPS, family
 from wjio_tools.catalog.signals import range_scale
 from wjio_tools.part import model_names, range_names
-from wjio_tools.setting_text import describe_values, format_value
+from wjio_tools.setting_text import ShownSetting, describe_values, format_value, shown_settings
 
 _SHOWN_RANGE = "A4"
 _BLOCK = re.compile(r"(<!-- generated: ([a-z-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -97,20 +95,28 @@ def _own_block() -> str:
 
 
 def _settings(model: Model) -> str:
-    families: dict[str, Setting] = {}
-    for setting in model.settings:
-        if setting.name != PASSWORD_HASH:
-            families.setdefault(family(setting.name), setting)
+    families: dict[str, ShownSetting] = {}
+    for name, shown in shown_settings(model).items():
+        families.setdefault(family(name), shown)
     rows = (
-        (
-            f"`{name}`",
-            describe_values(setting).removeprefix("one of ").removeprefix("a whole number from "),
-            f"`{factory}`" if (factory := format_value(setting, setting.factory)) else "",
-            setting_meaning(setting),
-        )
-        for name, setting in families.items()
+        (f"`{name}`", *_values_and_factory(shown), shown.meaning)
+        for name, shown in families.items()
     )
     return _table(("Name", "Values", f"Factory ({_SHOWN_RANGE})", "Meaning"), rows)
+
+
+def _values_and_factory(shown: ShownSetting) -> tuple[str, str]:
+    setting = shown.setting
+    values = describe_values(setting).removeprefix("one of ").removeprefix("a whole number from ")
+    factory = format_value(setting, setting.factory)
+    if shown.scale:
+        values = f"{shown.scale.lowest:g} to {shown.scale.full:g}"
+        factory = f"{shown.plain(setting.factory):g}"
+    elif shown.name == "rate":
+        rates = [f"{rate}sps" for rate in RATES_SPS[: setting.high + 1]]
+        values = f"{', '.join(rates)}, or the code from 0 to {setting.high}"
+        factory = rates[setting.factory]
+    return values, factory and f"`{factory}`"
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -20,6 +20,7 @@ STATUS_BITS = (
     "the program was stopped",
     "sampling has stalled since the start",
 )
+# These are JSON values. For people, a closed channel is a disabled one.
 OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED = "over range", "open loop", "chip fault", "closed"
 CHANNEL_BITS = (OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED)
 
@@ -39,10 +40,10 @@ def _channels(text: str = "", data_type: str = "uint16") -> Meaning:
 
 
 _FIELDS = {
-    "ai": _channels("Input: 0 to 32767 is 0 to full scale", "int16"),
-    "ai_loop": _channels("Input: 0 to 32767 is 4 to 20 mA"),
-    "ai_scaled": _channels("Input: 0 to `ai_scale` is 0 to full scale"),
-    "ai_loop_scaled": _channels("Input: 0 to `ai_loop_scale` is 4 to 20 mA"),
+    "ai": _channels("Input. 0 is no signal, and 32767 is full scale", "int16"),
+    "ai_loop": _channels("Input. 0 is 4 mA, and 32767 is 20 mA"),
+    "ai_scaled": _channels("Input. 0 is no signal, and the value of `ai_scale` is full scale"),
+    "ai_loop_scaled": _channels("Input. 0 is 4 mA, and the value of `ai_loop_scale` is 20 mA"),
     "ai_float": _channels("Input in your own unit, from `ai_zero` to `ai_span`", "float32"),
     "ai_whole": _channels("The whole part of `ai_float`, from 0 to 65535"),
     "di": _channels("Digital input: 1 is high"),
@@ -50,7 +51,9 @@ _FIELDS = {
     "do_power_on": _channels("Digital output after power-up: 1 is on"),
     "ao": _channels("Analog output: 0 to 4800 mV"),
     "ao_power_on": _channels("Analog output after power-up, coded like `ao`"),
-    "calibrate": _channels("0xFF00 takes the input as zero, and 0xFFFF as full scale"),
+    "calibrate": _channels(
+        "Write 0xFF00 to take the present signal as zero, or 0xFFFF as full scale"
+    ),
     "ai_scale": _channels(),
     "ai_loop_scale": _channels(),
     "ai_zero": _channels(data_type="float32"),
@@ -62,9 +65,9 @@ _FIELDS = {
     "all_zeros": Meaning("Sets every `ai_zero`", "float32"),
     "all_spans": Meaning("Sets every `ai_span`", "float32"),
     "rate": Meaning("Readings per second", codes=tuple(map(str, RATES_SPS))),
-    "model": Meaning("The digits of the model's name, in hex"),
-    "factory_reset": Meaning("0xFF00 restores the factory settings, and restarts"),
-    "restart": Meaning("0xFF00 restarts the module"),
+    "model": Meaning("The model's number in hex digits, such as 0x0030 for WJ30"),
+    "factory_reset": Meaning("Write 0xFF00 to restore the factory settings and restart"),
+    "restart": Meaning("Write 0xFF00 to restart the module"),
     "signature": Meaning("0x574A on every wjio module"),
     "firmware_version": Meaning(
         "The firmware's version", parts=("version_major", "version_minor", "version_patch")
@@ -79,7 +82,7 @@ _FIELDS = {
     "ai_flags": Meaning("Flags of an input", is_per_channel=True, bits=CHANNEL_BITS),
     "ao_flags": Meaning("Flags of an analog output", is_per_channel=True, bits=CHANNEL_BITS),
     "counters": Meaning(
-        "Counts that wrap at 65536",
+        "Counters, which start again at 0 after 65535",
         parts=("frames", "damaged_frames", "refusals", "requests", "unanswered", "chip_faults"),
     ),
     "safe_state": Meaning("1 once `safe_timeout_ms` has run out. Write 0 to clear it"),
@@ -97,15 +100,17 @@ _FIELDS = {
     "ai_written": _channels("Gives a written input its value: 32767 is full scale", "int16"),
     "di_written": _channels("Gives a written digital input its value: 1 is high"),
     "ai_lowest": _channels("The lowest reading since `clear_extremes`, coded like `ai`", "int16"),
-    "ai_highest": _channels("The highest reading since then", "int16"),
-    "clear_extremes": Meaning("Inputs whose extremes start again, with input 0 in bit 0"),
+    "ai_highest": _channels("The highest reading since `clear_extremes`", "int16"),
+    "clear_extremes": Meaning("Write a mask of the inputs to clear. Input 0 is bit 0"),
     "di_pulses": _channels("Rising edges of a digital input. A write presets it", "uint32"),
     "safe_timeout_ms": Meaning(data_type="uint32"),
     "display_full_scale": Meaning(data_type="uint32"),
 }
 _BY_MODEL = {
-    ("WJ128", "ai"): _channels("Input: 0 is the range's zero (4 mA), 32767 full scale", "int16"),
-    ("WJ31", "ao"): _channels("Analog output: 0 to 4095 is 0, or minus full scale, to full scale"),
+    ("WJ128", "ai"): _channels("Input. 0 is 4 mA on A4, and 32767 is full scale", "int16"),
+    ("WJ31", "ao"): _channels(
+        "Analog output. 4095 is full scale. 0 is no signal, or minus full scale on a ± range"
+    ),
 }
 _NOT_IN_MANUAL = {"WJ31": ("address", "baud", "protocol", "model")}
 
@@ -125,7 +130,8 @@ def describe_field(model: Model, field: Field) -> str:
         text = text or setting_meaning(setting)
         codes = dict(enumerate(setting.labels or meaning.codes[: setting.high + 1], setting.low))
     details = [f"{code} = {label}" for code, label in codes.items()]
-    details += [f"bit {bit} = {label}" for bit, label in enumerate(meaning.bits)]
+    bits = [label.replace(CLOSED, "disabled") for label in meaning.bits]
+    details += [f"bit {bit} = {label}" for bit, label in enumerate(bits)]
     details += [f"`{part}`" for part in meaning.parts]
     return f"{text}: {', '.join(details)}" if details else text
 
