@@ -22,7 +22,15 @@ class SerialService:
         slave = SerialSlave(module, app.machine.unique_id())
         self._roll_call = slave.roll_call
         self._port = Rs485(
-            app.machine, app.clock, config["uart"], slave, module.ai, baud, parity, stop_bits
+            app.machine,
+            app.clock,
+            config["uart"],
+            slave,
+            module.ai,
+            baud,
+            parity,
+            stop_bits,
+            app.scheduler.check,
         )
         if not module.in_init:
             module.listeners.append(self._follow_gap)

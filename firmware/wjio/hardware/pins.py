@@ -29,13 +29,13 @@ class OutputPins:
         pin = machine.Pin
         self._inverted = -1 if config["active_low"] else 0
         # Each pin gets its level as it becomes an output, so that it never shows the other.
-        self._pins = [
-            (bit, pin(number, pin.OUT, value=(mask ^ self._inverted) >> bit & 1))
+        self._setters = [
+            (bit, pin(number, pin.OUT, value=(mask ^ self._inverted) >> bit & 1).value)
             for bit, number in enumerate(config["pins"])
             if number is not None
         ]
 
     def write(self, mask: int) -> None:
         mask ^= self._inverted
-        for bit, pin in self._pins:
-            pin.value(mask >> bit & 1)
+        for bit, set_level in self._setters:
+            set_level(mask >> bit & 1)

@@ -21,8 +21,12 @@ _RING_BYTES = const(287)  # a little more than the longest frame
 _SLACK_US = const(250)  # a step may run this far past the end of a pause or of our reply,
 _REQUEST_SLACK_US = const(180)  # of a request,
 _GAP_SLACK_US = const(50)  # and of the gap. The last two delay the reply.
+# Answering a write holds up sampling for so long that a step must get in before the reply.
+_SLOW_ANSWER_US = const(750)
+_CATCH_UP_SLACK_US = const(600)
 _DE_LEAD_US = const(80)  # the line is taken this long before the gap ends
 _GIVE_UP_US = const(200_000)  # no master still waits for a reply that the line held up this long
+_LONG_SILENCE_US = const(500_000)
 # A line that never pauses must not starve the watchdog and the safe state. At this rate a short
 # request sees no step, and a slow step waits for more reads than a frame has bytes.
 _SPARE_PER_READ_US = const(32)
@@ -45,6 +49,7 @@ class Rs485:
         baud: int,
         parity: "int | None",
         stop_bits: int,
+        check_for_stall: "Callable[[], object]" = int,
     ) -> None:
         pin = machine.Pin
         de = None if config["de"] is None else pin(config["de"], pin.OUT, value=0)
@@ -59,6 +64,7 @@ class Rs485:
             rxbuf=_RING_BYTES,
         )
         self._clock = clock
+        self._check_for_stall = check_for_stall
         bits = 9 + (parity is not None) + stop_bits
         self._character_us = bits * 1_000_000 // baud
         # Modbus counts 11 bits to a character, whatever is sent.
@@ -71,6 +77,7 @@ class Rs485:
         self._framer = Framer(slave, pause_us + self._character_us)
         self.set_gap(None)
         self._chunk = bytearray(LONGEST_CHUNK)
+        self._unseen_us = 0
         self.reply_length = 0  # of the one that is waiting or going out
         self._since_us = clock.ticks_us()  # when a byte was last heard, or sending began
         self._roll_call, self._called_us = slave.roll_call, 0
@@ -111,7 +118,9 @@ class Rs485:
         ticks_us, ticks_diff = self._clock.ticks_us, self._clock.ticks_diff
         near_us = STEP_US + min(character_us, STEP_US)  # a byte may have waited to be seen
         overdue_us, unread, spare_us = character_us + _SLACK_US, 0, 0
+        looked_us = ticks_us()
         while True:
+            looked_before_us, looked_us = looked_us, ticks_us()
             length, count = 0, count_bytes()
             is_my_slot = roll_call.is_called and not count and self._until_slot_us() <= 0
             # A channel that was just enabled has its first reading within a few ms.
@@ -121,7 +130,12 @@ class Rs485:
             if count == unread:
                 quiet_us = ticks_diff(ticks_us(), self._since_us)
             else:  # Timed when first seen: a late stamp would hide the silence behind them.
+                heard_us = self._since_us
                 self._since_us, unread, quiet_us = ticks_us(), count, 0
+                self._unseen_us = ticks_diff(looked_us, looked_before_us)
+                if not 0 <= ticks_diff(self._since_us, heard_us) < _LONG_SILENCE_US:
+                    self._check_for_stall()  # It may have been we who stood still.
+                    continue
             missing = framer.missing - count
             if is_my_slot:
                 length = roll_call.answer(reply)
@@ -139,7 +153,7 @@ class Rs485:
                 length = scan()
                 if not length:
                     spare_us += _SPARE_PER_READ_US if spare_us < UNLIMITED_US else 0
-                    yield spare_us
+                    yield spare_us + STEP_US if framer.may_wait else spare_us
             elif quiet_us < framer.patience_us:
                 yield framer.patience_us - quiet_us + (_SLACK_US if framer.size else STEP_US)
             else:
@@ -158,6 +172,9 @@ class Rs485:
         yield 0  # Binding those allocated, so it is done before the first request.
         while True:
             requested_us = self._since_us
+            slack_us = _GAP_SLACK_US
+            if ticks_diff(ticks_us(), requested_us) > _SLOW_ANSWER_US:
+                slack_us = max(slack_us, _CATCH_UP_SLACK_US - self._unseen_us)
             while self.poll is self._waiting:
                 left_us = self._gap_us - ticks_diff(ticks_us(), self._since_us)
                 if count_bytes():  # More bytes, such as the LF behind a CR, start the gap again.
@@ -167,7 +184,7 @@ class Rs485:
                     if ticks_diff(self._since_us, requested_us) > _GIVE_UP_US:
                         self.poll = self._listening
                 elif left_us > self._de_lead_us:
-                    yield left_us + _GAP_SLACK_US
+                    yield left_us + slack_us
                 else:
                     self.poll = self._sending
             yield self._sending(None) if self.poll is self._sending else 0
@@ -184,7 +201,6 @@ class Rs485:
                 sleep_us(left_us)
             write(reply, self.reply_length)  # type: ignore[call-arg]
             self._since_us = sent_us = ticks_us()
-            self._framer.tidy()
             spare_us, has_heard = self.reply_length * self._character_us + _SLACK_US, False
             # What comes in while we drive the line is our echo or a collision, never a request.
             count = count_bytes()

@@ -1,7 +1,7 @@
 """WJ31: two analog outputs."""
 
 from wjio.compat import const
-from wjio.kernels import scale
+from wjio.kernels import read_number, scale
 from wjio.models.model import Model
 from wjio.module.calibration import SPAN, ZERO
 from wjio.module.change import Change
@@ -9,7 +9,6 @@ from wjio.module.display import HEX, PERCENT, Display
 from wjio.module.ranges import FULL_PPM
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import per_channel
-from wjio.protocol.ascii import hex_pair, hex_value
 from wjio.protocol.fields import Live, Stored
 from wjio.tables import serial_line
 from wjio.tables.decimal_text import count_decimals, is_sign, read_digits
@@ -110,7 +109,7 @@ def _setpoint_ppm(exchange: "Exchange", limit_ppm: int) -> "int | None":
     if exchange.module.settings.values["data_format"] == HEX:
         if exchange.length != start + 3:
             return None
-        code = hex_value(text[start]) << 8 | hex_pair(text, start + 1)
+        code = read_number(text, start, start + 3, 16)
         return None if code < 0 else _level_ppm(exchange.module, code)
     # The sign is what tells a value from a hex code, or from another maker's command.
     digits = read_digits(text, start, exchange.length) if is_sign(text[start]) else None

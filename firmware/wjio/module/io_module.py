@@ -48,7 +48,7 @@ class IoModule:
         self.safe_state_entered = False
         self.is_master_missing = False  # from the safe timeout until the next request
         self.listeners: list[Callable[[bool], None]] = []
-        """Called after each write, with whether a setting changed."""
+        """Called after a write that may have started something, with whether a setting changed."""
         self._write_do = write_do
         self._ao_before = [0] * len(ao)  # to go back to, if a DAC fails in mid-write
         self._master_heard = False
@@ -75,7 +75,10 @@ class IoModule:
         A change of outputs alone allocates nothing.
         """
         settings = change.settings and self._checked_differences(change.settings)
-        self._require_ao(change.ao)
+        ao_count = len(change.ao) - change.ao.count(None)
+        if ao_count:
+            # If the first thing done is the write to one DAC, that write is test enough.
+            self._require_ao(change.ao, ao_count > 1 or self._slews or settings or change.points)
         if change.factory_reset:
             self._reset_to_factory()
             return
@@ -83,13 +86,14 @@ class IoModule:
             self._calibrate(change.points)
         if settings:
             self._save_and_command_ao(settings, change.ao)
-        else:
+        elif ao_count:
             self._command_ao(change.ao)
         if change.do is not None:
             self._command_do(change.do)
         if settings:
             self._follow_settings()
-        self._finish(change, bool(settings))
+        if settings or change.then or self._slews:
+            self._finish(change, bool(settings))
 
     def request_restart(self) -> None:
         self.restart_wanted = True
@@ -155,11 +159,13 @@ class IoModule:
         for output in self.ao:
             output.apply_calibration()
 
-    def _require_ao(self, values: "list[int | None]") -> None:
+    def _require_ao(self, values: "list[int | None]", asks_healthy_dacs: object) -> None:
         for channel in range(len(values)):
             if values[channel] is not None:
-                self.ao[channel].require()
-                self._ao_before[channel] = self.ao[channel].value
+                output = self.ao[channel]
+                if asks_healthy_dacs or output.flags():
+                    output.require()
+                self._ao_before[channel] = output.value
 
     def _save_and_command_ao(self, settings: "dict[str, Any]", values: "list[int | None]") -> None:
         previous = {name: self.settings[name] for name in settings}
@@ -200,6 +206,7 @@ class IoModule:
             self.is_master_missing = False
         self.ai.select(setting("channel_mask", 0))
         self.di.configure(setting("di_debounce_ms", 0), setting("di_count_mask", 0))
+        self._slews = bool(setting("ao_slew_ms", 0))
         for output in self.ao:
             output.slew_ms = setting("ao_slew_ms", 0)
         for follower in self.model.followers:

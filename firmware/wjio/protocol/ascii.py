@@ -1,13 +1,14 @@
 """The ASCII protocol: finds a command in a model's table, and gives it the means to reply."""
 
 from wjio.compat import const
-from wjio.kernels import byte_sum, copy, put_number
+from wjio.heap import heap_lock, heap_unlock
+from wjio.kernels import byte_sum, copy, match_pattern, put_number, read_number
 from wjio.module.change import Change
 from wjio.module.refusal import RefusedError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
     from wjio.interfaces import Bytes, WritableBytes
     from wjio.module.io_module import IoModule
@@ -18,9 +19,7 @@ if TYPE_CHECKING:
 LONGEST_REPLY = const(256)
 LONGEST_COMMAND = const(96)
 _CR = const(0x0D)
-_ADDRESS = const(0x61)  # a
-_HEX_DIGIT = const(0x68)  # h
-_REST = const(0x2A)  # *
+_MOST_DIGITS = const(7)  # that `read_number` takes
 
 
 def hex_value(character: int) -> int:
@@ -32,7 +31,7 @@ def hex_value(character: int) -> int:
 
 def hex_pair(text: "Bytes", at: int) -> int:
     """Return the value of two hex digits, or a negative number."""
-    return hex_value(text[at]) << 4 | hex_value(text[at + 1])
+    return read_number(text, at, at + 2, 16)
 
 
 class Exchange:
@@ -49,7 +48,7 @@ class Exchange:
         self.has_checksum = False
         self.change = Change(module)  # for a handler to clear, fill in and apply
         self.tunnel: PduServer | None = None  # answers Modbus that comes inside a command
-        self._commands = module.model.commands
+        self._commands: Sequence[Command] = module.model.commands
         self._reply = reply
         self.request: Bytes = b""
         self.length = self._read_at = self._end = 0
@@ -61,28 +60,28 @@ class Exchange:
             if length < 3 or hex_pair(request, length) != byte_sum(request, length):
                 return 0
         self.request, self.length, self._end = request, length, 0
-        for pattern, handler in self._commands:
-            if length and pattern[0] == request[0] and self._matches(pattern):
-                try:
-                    handler(self)
-                except RefusedError:
-                    self.refuse()
-                break
+        heap_lock()
+        handler = self._find_handler()
+        heap_unlock()
+        if handler:
+            self._run(handler)
         if not self._end:
             return 0
         if self.has_checksum:
-            self.put_digits(byte_sum(self._reply, self._end), 2, 16)
+            self._put_checksum()
         self.put_byte(_CR)
         return self._end
 
     def take(self, digits: int, base: int = 16) -> int:
-        """Return the next argument, or -1 if it has a digit that `base` lacks."""
-        value = 0
-        for at in range(self._read_at, self._read_at + digits):
-            digit = hex_value(self.request[at])
-            value = value * base + digit if value >= 0 and 0 <= digit < base else -1
+        """Return the next argument, or -1 if it is no such number."""
+        if digits > _MOST_DIGITS:
+            high, low = self.take(digits - 1, base), self.take(1, base)
+            return -1 if min(high, low) < 0 else high * base + low
+        start = self._read_at
         self._read_at += digits
-        return value
+        if self._read_at > self.length:
+            return -1
+        return read_number(self.request, start, self._read_at, base)
 
     def left(self) -> int:
         """Return how many characters have not been taken."""
@@ -126,20 +125,21 @@ class Exchange:
         put_number(self._reply, self._end + 1, self._end + width, value, 10, decimals)
         self._end += width
 
-    def _matches(self, pattern: bytes) -> bool:
-        fixed = len(pattern)
-        if pattern[-1] == _REST:
-            fixed -= 1
-            if self.length <= fixed:
-                return False
-        elif self.length != fixed:
-            return False
-        self._read_at = fixed
-        for at in range(fixed - 1, 0, -1):
-            if pattern[at] == _HEX_DIGIT and hex_value(self.request[at]) >= 0:
-                self._read_at = at
-            elif pattern[at] != _ADDRESS and (
-                pattern[at] == _HEX_DIGIT or pattern[at] != self.request[at]
-            ):
-                return False
-        return True
+    # These three are apart from `answer` to keep its frame small: see `wjio.heap`.
+
+    def _find_handler(self) -> "Callable[[Exchange], None] | None":
+        request, length = self.request, self.length
+        for pattern, handler in self._commands:
+            if arguments_at := match_pattern(pattern, len(pattern), request, length):
+                self._read_at = arguments_at
+                return handler
+        return None
+
+    def _run(self, handler: "Callable[[Exchange], None]") -> None:
+        try:
+            handler(self)
+        except RefusedError:
+            self.refuse()
+
+    def _put_checksum(self) -> None:
+        self.put_digits(byte_sum(self._reply, self._end), 2, 16)

@@ -29,6 +29,7 @@ _EXPIRY_US = const(100_000)
 
 _LF = const(0x0A)
 _CR = const(0x0D)
+_LAST_READ_FUNCTION = const(4)
 _PAUSE = const(1)  # marks: what came before a byte
 _LONG_PAUSE = const(2)
 
@@ -37,12 +38,13 @@ class Framer:
     """Call `append` and `scan` as bytes come, and `on_quiet` once none has for `patience_us`.
 
     `scan` and `on_quiet` return the length of the slave's reply, or 0. After a reply call `tidy`
-    before anything else, and `resume` once it is sent. Nothing here allocates.
+    before any `append`, and `resume` once it is sent. Nothing here allocates.
     """
 
     def __init__(self, slave: "SerialSlave", pause_us: int) -> None:
         self.patience_us = 0  # 0 while silence would change nothing
-        self.missing = 0  # bytes that a Modbus request to this slave still lacks
+        self.missing = 0  # bytes that a Modbus read of this slave still lacks
+        self.may_wait = False  # another request is under way, whose end need not be seen at once
         self._slave = slave
         self._answer_modbus = slave.answer_modbus  # bound once: a reply waits for each look-up
         self._pause_us = pause_us
@@ -74,7 +76,9 @@ class Framer:
             if end > size:
                 if size > 10 or (size > 1 and end == 8):  # or else its length may be yet to come
                     self._needed = end - 1
-                self.missing = end - size if data[0] == self._slave.modbus_address else 0
+                is_ours = data[0] == self._slave.modbus_address
+                self.may_wait = is_ours and size > 1 and data[1] > _LAST_READ_FUNCTION
+                self.missing = end - size if is_ours and not self.may_wait else 0
                 return 0
             if end and not crc16(data, 0, end):
                 reply = self._answer_modbus(end)
@@ -83,6 +87,7 @@ class Framer:
             else:
                 end = command_line_end(data, 0, size)
                 if not 0 < end <= size:
+                    self.may_wait = end > size
                     return 0
                 reply = self._answer_command(end - 1)
             if reply:
@@ -118,9 +123,10 @@ class Framer:
 
     def resume(self) -> int:
         """After a reply, go on with what came behind its request."""
+        self.tidy()
         self._drop_lone_lf()
         self.patience_us = self._pause_us if self.size else 0
-        return self.scan()
+        return self.size and self.scan()
 
     def _drop_lone_lf(self) -> None:
         """A pause or our reply has come, so a 0x0A from now on is an address."""
@@ -277,7 +283,7 @@ class Framer:
         clear(self._marks, size + 1, self.size + 1)
         self.size = size
         self._last_mark = self._last_mark - count if self._last_mark > count else 0
-        self._needed = self.missing = 0
+        self._needed, self.missing, self.may_wait = 0, 0, False
 
 
 _LINES = (command_line_end, other_line_end)

@@ -36,9 +36,14 @@ class PduServer:
         self._coils = AddressSpace(module, model.coils)
         self._change = Change(module)
         self._identity = (b"wjio", model.part.encode(), __version__.encode())
-        self.handlers: dict[int, Handler] = {
+        # What a PLC sends in every cycle runs with the heap locked, which is faster.
+        self._cyclic: dict[int, Handler] = {
+            3: self._read_registers,
+            4: self._read_registers,
             6: self._write_register,
             16: self._write_registers,
+        }
+        self.handlers: dict[int, Handler] = {
             17: self._report_server_id,
             22: self._mask_register,
             23: self._write_then_read,
@@ -46,15 +51,15 @@ class PduServer:
         }
         if model.coils:
             self.handlers[1] = self.handlers[2] = self._read_bits
-            self.handlers[5] = self._write_coil
-            self.handlers[15] = self._write_coils
+            self._cyclic[5] = self._write_coil
+            self._cyclic[15] = self._write_coils
 
     def answer(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         """Answer request[:length] in `reply`, which holds LONGEST_PDU. Return the length."""
         reply[0] = request[0]
-        if 3 <= request[0] <= 4:  # the usual request, by the shortest way
+        if handler := self._cyclic.get(request[0]):
             heap_lock()
-            length = self._read_registers(request, length, reply)
+            length = handler(request, length, reply)
             heap_unlock()
         else:
             length = self._dispatch(request, length, reply)
@@ -92,23 +97,23 @@ class PduServer:
     def _write_coil(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 5 or _word(request, 3) not in (0x0000, 0xFF00):
             return -ILLEGAL_VALUE
-        return self._write_one(self._coils, request, request[3] & 1, reply)
+        return self._write(self._coils, request, 1, _only_bit, reply)
 
     def _write_register(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 5:
             return -ILLEGAL_VALUE
-        return self._write_one(self._registers, request, _word(request, 3), reply)
+        return self._write(self._registers, request, 1, _only_word, reply)
 
     def _write_coils(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         count = _word(request, 3) if length > 6 else 0
         if not 1 <= count <= 1968 or not request[5] == length - 6 == count + 7 >> 3:
             return -ILLEGAL_VALUE
-        return self._write_several(self._coils, request, _nth_bit, reply)
+        return self._write(self._coils, request, count, _nth_bit, reply)
 
     def _write_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if not _has_registers(request, 3, length, 123):
             return -ILLEGAL_VALUE
-        return self._write_several(self._registers, request, _nth_word, reply)
+        return self._write(self._registers, request, request[4], _nth_word, reply)
 
     def _mask_register(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 7:
@@ -119,7 +124,8 @@ class PduServer:
         if code := self._registers.read_registers(address, address + 1, reply):
             return -code
         value = _word(reply, 2) & kept_bits | _word(request, 5) & ~kept_bits
-        self._write_one(self._registers, request, value, reply)
+        self._registers.stage(self._change.clear(), address, (value,))
+        self._module.apply(self._change)
         copy(reply, 1, request, 1, length)
         return length
 
@@ -179,38 +185,42 @@ class PduServer:
             length += 2 + len(text)
         return length
 
-    def _write_one(
-        self, space: AddressSpace, request: "Bytes", value: int, reply: "WritableBytes"
-    ) -> int:
-        address = _word(request, 1)
-        if not space.is_writable(address, address + 1):
-            return -ILLEGAL_ADDRESS
-        space.stage_value(self._change.clear(), address, value)
-        return self._apply(request, reply)
-
-    def _write_several(
+    def _write(
         self,
         space: AddressSpace,
         request: "Bytes",
+        count: int,
         nth_value: "Callable[[Bytes, int], int]",
         reply: "WritableBytes",
     ) -> int:
-        address, count = _word(request, 1), _word(request, 3)
+        address = _word(request, 1)
         if not space.is_writable(address, address + count):
             return -ILLEGAL_ADDRESS
-        change = self._change.clear()
-        for index in range(count):
-            space.stage_value(change, address + index, nth_value(request, index))
-        return self._apply(request, reply)
-
-    def _apply(self, request: "Bytes", reply: "WritableBytes") -> int:
-        self._module.apply(self._change)
+        heap_unlock()  # Settings and refusals allocate.
+        try:
+            change = self._change.clear()
+            for index in range(count):
+                space.stage_value(change, address + index, nth_value(request, index))
+            self._module.apply(change)
+        except RefusedError as refusal:
+            code: int = refusal.args[0]
+            return -code
+        finally:
+            heap_lock()
         copy(reply, 1, request, 1, 5)
         return 5
 
 
 def _word(data: "Bytes", at: int) -> int:
     return data[at] << 8 | data[at + 1]
+
+
+def _only_bit(request: "Bytes", _: int) -> int:
+    return request[3] & 1
+
+
+def _only_word(request: "Bytes", _: int) -> int:
+    return request[3] << 8 | request[4]
 
 
 def _nth_bit(request: "Bytes", index: int) -> int:

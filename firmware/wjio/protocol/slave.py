@@ -1,9 +1,9 @@
 """A module as a slave on the serial line: its addresses, its protocols and Modbus function 08."""
 
 from wjio.compat import const
-from wjio.kernels import copy, crc16
+from wjio.kernels import copy, crc16, read_number
 from wjio.module.refusal import ILLEGAL_FUNCTION, ILLEGAL_VALUE
-from wjio.protocol.ascii import Exchange, hex_pair
+from wjio.protocol.ascii import Exchange
 from wjio.protocol.pdu import PduServer
 from wjio.protocol.roll_call import CALL_FUNCTION, HAS_CHECKSUM, TAKES_ASCII, TAKES_MODBUS, RollCall
 from wjio.protocol.tunnel import TAGGED_FUNCTION, TaggedFunction
@@ -83,7 +83,7 @@ class SerialSlave:
 
     def answer_command(self, length: int) -> int:
         exchange = self._exchange
-        if length < 3 or hex_pair(self.request, 1) != exchange.address:
+        if length < 3 or read_number(self.request, 1, 3, 16) != exchange.address:
             self.roll_call.is_called = False
             return 0
         # Modbus cannot reach address 0, so there ASCII is answered whatever the protocol.

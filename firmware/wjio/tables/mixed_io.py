@@ -6,7 +6,7 @@ from wjio.module.change import Change
 from wjio.module.ranges import LIVE_ZERO_PPM
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import Setting, per_channel
-from wjio.protocol.fields import Live, Stored, StoredForAll, with_bit
+from wjio.protocol.fields import Field, Live, Stored, StoredForAll, with_bit
 from wjio.tables.inputs import Readings, channel_mask, input_fields, put_all_inputs, put_input
 from wjio.tables.own_block import StoredLong
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from wjio.module.io_module import IoModule
     from wjio.module.ranges import SignalRange
     from wjio.protocol.ascii import Exchange
-    from wjio.protocol.fields import Field
 
 AI_COUNT = const(8)
 DI_COUNT = const(4)
@@ -38,12 +37,22 @@ class StoredBits(Stored):
         change.settings[self.name] = with_bit(change.setting(self.name), index, value)
 
 
+class DigitalOutputs(Field):
+    writable = True
+
+    def read(self, module: "IoModule", index: int) -> int:
+        return module.do >> index & 1
+
+    def stage(self, change: Change, index: int, value: int) -> None:
+        change.do = with_bit(change.module.do if change.do is None else change.do, index, value)
+
+
 def digital_fields(do_count: int) -> "list[Field]":
     """Return the coils, which are registers too."""
     power_on = Setting("do_power_on", 0, 0, (1 << do_count) - 1)
     return [
         Live(30, "di", DI_COUNT, _read_di),
-        Live(40, "do", do_count, lambda module, index: module.do >> index & 1, _stage_do),
+        DigitalOutputs(40, "do", do_count),
         StoredBits(40 + do_count, power_on, do_count),
     ]
 
@@ -130,10 +139,6 @@ def read_display(exchange: "Exchange") -> None:
 
 def _read_di(module: "IoModule", index: int) -> "int | None":
     return None if module.di.unsupplied >> index & 1 else module.di.state() >> index & 1
-
-
-def _stage_do(change: Change, index: int, value: int) -> None:
-    change.do = with_bit(change.module.do if change.do is None else change.do, index, value)
 
 
 def stage_ao(change: Change, index: int, value_mv: int) -> None:

@@ -50,7 +50,7 @@ def our_writes(runtime: Path, write: Write, count: int) -> tuple[ReplyTimes, flo
     """Return the times at 1000 SPS, the readings per second meanwhile, and the bytes allocated."""
     module = start_probed(runtime, "WJ30-A4", ["rate=9"])
     before_bytes = probe_bytes(module.pico)
-    module.pico.run_for(50_000)  # to make up for the readings that the probe delayed
+    module.pico.run_for(300_000)  # to make up for the readings that the probe delayed
     counter = ReadingCounter(module)
     times = _cycle(module.pico, write, count)
     readings_per_s = sum(counter.rates_per_s())
