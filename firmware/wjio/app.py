@@ -40,6 +40,10 @@ def import_code(name: str) -> "dict[str, Any]":
     return names
 
 
+def _pass_on(error: BaseException) -> None:
+    raise error
+
+
 class App:
     """A module on its chips, with no wire yet. Making one sets the power-on outputs."""
 
@@ -54,6 +58,8 @@ class App:
     ) -> None:
         self.machine = machine
         self.clock = clock
+        self.recover: Callable[[BaseException], None] = _pass_on
+        """The supervisor's `recover`, for code whose exceptions cannot reach it."""
         if "model_file" in config:
             model = load_code(config["model_file"])["describe"](SignalRange(config["range"]))
         else:
@@ -65,7 +71,7 @@ class App:
         do_pins = OutputPins(machine, config["do"], settings.values.get("do_power_on", 0))
         calibration = Calibration(Record(files, "calibration-" + model.part), model.trim_zero_ppm)
         self._bus = I2cBus(machine, clock, config["i2c"])
-        self.i2c = self._bus.i2c
+        self.i2c = self._bus.controller
         outputs = self._open_outputs(config["ao"], model, settings, calibration)
 
         pin, number = machine.Pin, config["init_pin"]

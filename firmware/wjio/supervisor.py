@@ -5,6 +5,7 @@ from wjio.compat import const
 from wjio.crash_report import CRASH_FILE, describe, keep_report
 from wjio.heap import release_heap
 from wjio.module import health
+from wjio.scheduler import is_ticking
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ class Supervisor:
         files, load_code = self._files, self._load_code
         cause, was_meant = self._reset_cause()
         self.app = app = App(config, self._machine, self._clock, files, cause, load_code)
+        app.recover = self.recover
         self._forget_cause()
         wire = __import__(app.module.model.service, None, None, ("open_service",))
         app.settle()
@@ -76,7 +78,7 @@ class Supervisor:
         is_safe = self._make_safe()
         keep_report(self._files, describe(error))
         self._note_cause(health.CRASH)
-        if is_safe:
+        if is_safe and is_ticking(self._clock):
             self._clock.sleep_ms(_CRASH_PAUSE_MS)
         self._machine.reset()
 
