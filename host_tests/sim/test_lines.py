@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import pytest
+import serial
 
 from support.master import frame
 from support.simulator import PATIENCE_S, Simulator, ask
@@ -54,6 +55,16 @@ def test_only_modules_with_the_clients_framing_answer():
             port.write(b"$01M\r")
             assert ask(port, "$02M") == "!02WJ128"
         assert sim.command("$01M") == "!01WJ30"
+
+
+def test_a_client_that_tries_every_baud_rate_causes_few_warnings(wjio_sim, capsys):
+    sim = wjio_sim("WJ30-A4")
+    with serial.Serial(sim.port) as port:
+        for port.baudrate in (1200, 2400, 4800, 19200, 38400, 57600, 115200):
+            port.write(b"?")
+            time.sleep(0.01)  # for the kernel to hand the byte on
+            sim.outputs()
+    assert 1 <= capsys.readouterr().err.count("no module hears") <= 4
 
 
 def test_a_client_that_sets_nothing_is_served():

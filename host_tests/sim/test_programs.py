@@ -153,7 +153,7 @@ def test_a_hang_on_a_network_model_costs_a_restart(wjio_sim, program, runtime):
         assert client.read_holding_registers(PROGRAM_STATE).registers == LEFT_OFF
 
 
-@pytest.mark.parametrize("line", ["ai1=4", "csv={csv}"])
+@pytest.mark.parametrize("line", ["ai1=4", "di0=1", "csv={csv}"])
 def test_a_written_input_cannot_be_set(tmp_path, line):
     board, csv = tmp_path / "board.toml", tmp_path / "run.csv"
     pico = (BOARDS / "pico.toml").read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ from wjio_tools.sim.loop import Loop
 from wjio_tools.sim.orders import Orders
 
 _ADDRESS_CHECK_US = 1_000_000
+_MOST_HINTS_A_MINUTE = 4  # a scan tries dozens of framings
 
 
 class SerialLoop(Loop):
@@ -22,6 +23,7 @@ class SerialLoop(Loop):
         self._start_ns = time.perf_counter_ns()
         self._due_us = self._address_check_us = 0
         self._checked: tuple[list[str], str] | None = None
+        self._hinted_us: list[int] = []
         self._sharers: list[tuple[int, list[int]]] = []
         self._warn_of_shared_addresses()
 
@@ -53,7 +55,9 @@ class SerialLoop(Loop):
 
     def _explain_silence(self, framings: list[str]) -> None:
         in_use = dict.fromkeys(self.engine.call("framings"))
-        if in_use.keys().isdisjoint(framings):
+        self._hinted_us = [at_us for at_us in self._hinted_us if self.now_us() - at_us < 60e6]
+        if in_use.keys().isdisjoint(framings) and len(self._hinted_us) < _MOST_HINTS_A_MINUTE:
+            self._hinted_us.append(self.now_us())
             note(f"no module hears the client at {framings[0]}; set it to {' or '.join(in_use)}")
 
     def _warn_of_shared_addresses(self) -> None:
