@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 from support.simulator import Simulator
+from support.virtual_wire import DATA_PORT, HOST, Wire
 from support.wj80 import Wj80
 from wjio_tools.bench.wire.serial_link import SerialLink
 from wjio_tools.cli import main
@@ -23,10 +24,10 @@ class Result:
 class Tool:
     """Runs the bench tool's commands against one simulator."""
 
-    def __init__(self, sim, capsys):
+    def __init__(self, sim, capsys, way=None):
         self.sim = sim
         self._capsys = capsys
-        self._way = ["--host", sim.host] if isinstance(sim, Wj80) else ["--port", sim.port]
+        self._way = way or (["--host", sim.host] if isinstance(sim, Wj80) else ["--port", sim.port])
 
     def run(self, *arguments):
         status = main([*map(str, arguments), *self._way])
@@ -63,12 +64,25 @@ def tool_for(capsys):
 
 
 @pytest.fixture
+def virtual(monkeypatch, capsys):
+    """Return a maker of tools in virtual time, from Devices. Its `sim` is their Wire."""
+    monkeypatch.setenv("WJIO_PASSWORD", "123456")
+
+    def make(*devices):
+        is_serial = "baud" in devices[0].settings
+        way = ["--port=line"] if is_serial else [f"--host={HOST}:{DATA_PORT}", "--http-port=80"]
+        return Tool(Wire(monkeypatch, *devices), capsys, way)
+
+    return make
+
+
+@pytest.fixture
 def as_original(monkeypatch):
     """Let through only what the manuals list, so that all of our additions get silence."""
     write = SerialLink._write  # noqa: SLF001
 
     def filtered(link, data):
-        is_modbus = len(data) > 3 and data[1] < 0x30
+        is_modbus = len(data) > 3 and not 0x30 <= data[1] <= 0x46
         is_added = is_modbus and (data[1] not in (1, 3, 5, 6, 16) or data[2] > 0)
         if not is_added and b"WJIO" not in data:
             write(link, data)

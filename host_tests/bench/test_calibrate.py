@@ -5,6 +5,8 @@ import re
 import pytest
 import typer
 
+from support.virtual_wire import Device
+
 
 @pytest.fixture
 def answer_with(monkeypatch):
@@ -26,6 +28,7 @@ def test_an_input_is_calibrated_and_the_errors_are_shown(tool_for, answer_with, 
     answer_with(applies(tool.sim, -0.01))  # as if the shunt were 1% small
     zero, span = tool("calibrate").out.splitlines()[-2:]
     assert re.search(r"ai1 +span at 20.000 mA +-0.2(09|10) mA \(-1.05%\) +[+-]0.00[01] mA", span)
+    assert (zero.split()[-1], span.split()[-1]) == ("good", "good")
     assert "zero at " + ("4.000" if "WJ128" in module else "0.000") in zero
     tool.sim.send("ai1=11.87", "power-cycle")
     assert tool.values("ai1")["ai1"] == pytest.approx(12, abs=0.002)
@@ -48,3 +51,28 @@ def test_an_output_is_trimmed_by_a_meter_and_gets_its_value_back(tool_for, answe
     assert abs(tool.sim.outputs()["ao"][0] - 12) > 0.05
     tool("calibrate", "ao0", "--address=0")
     assert tool.sim.outputs()["ao"][0] == pytest.approx(12, abs=0.01)
+
+
+def test_a_signal_that_moves_too_soon_fails_the_calibration(virtual, answer_with):
+    tool = virtual(device := Device("WJ30-A4"))
+    wire, pressed = tool.sim, []
+
+    def moves_after_6_s(request):
+        if pressed and wire.now_s > pressed[0] + 6:
+            device.set("ai1", 20)
+        return Device.answer_serial(device, request)
+
+    answer_with(lambda _: pressed.append(wire.now_s))
+    device.answer_serial = moves_after_6_s
+    result = tool.run("calibrate", "ai1")
+    assert result.status == 1
+    assert "Hold it there until this step is done" in result.out
+    assert result.out.endswith("(+100.00%)  FAILED\n")
+    assert "calibrate it again" in result.err
+
+
+def test_a_low_output_leads_to_init(tool_for, answer_with):
+    tool = tool_for("WJ31-A4 --fault dac0=worst")
+    answer_with(lambda _: str(tool.sim.outputs()["ao"][0]))
+    assert "switch INIT on, power-cycle" in tool.refusal("calibrate", "ao0")
+    assert tool.sim.outputs()["ao"][0] == pytest.approx(4, abs=0.1)

@@ -78,3 +78,34 @@ def test_a_networked_module_and_a_port_with_quotes(tmp_path, wjio):
     main(["export", "telegraf", "--module=WJ80-A4", "--host=192.0.2.7", f"--out={path}"])
     (plugin,) = tomllib.loads(path.read_text())["inputs"]["modbus"]
     assert (plugin["controller"], plugin["transmission_mode"]) == ("tcp://192.0.2.7:502", "TCP")
+
+
+def test_different_modules_never_share_an_id(wjio):
+    places = [
+        f"--host=gateway.invalid{port} --address={n}" for port in ("", ":503") for n in (1, 2)
+    ]
+    places += [f"--port={name}" for name in ("COM3", "COM4", "/dev/a-b", "/dev/a_b", "/dev/a/b")]
+    places += [f"--port=socket://gateway.invalid:{port}" for port in (4001, 4002)]
+    hubs = [
+        yaml.safe_load(wjio("export", "home-assistant", "--module=WJ30-A4", *place.split()))
+        for place in places
+    ]
+    ids = [sensor["unique_id"] for hub in hubs for sensor in hub["modbus"][0]["sensors"]]
+    assert len(set(ids)) == len(ids) == 9 * len(places)
+    named = wjio("export", "home-assistant", "--module=WJ30-A4", "--name=wj30_1")
+    assert "unique_id: wj30_1_ai0" in named
+
+
+def test_wj128s_value_in_the_users_unit_is_exported(tool_for):
+    tool = tool_for("WJ128-A4 --input ai0=12 --setting ai0_zero=-20 --setting ai0_span=100")
+    (hub,) = yaml.safe_load(tool("export", "home-assistant").out)["modbus"]
+    (plugin,) = tomllib.loads(tool("export", "telegraf").out)["inputs"]["modbus"]
+    (sensor,), request = hub["sensors"][8:], plugin["request"][1]
+    (field,) = request["fields"]
+    assert (sensor["data_type"], sensor["swap"]) == ("float32", "word")
+    assert (field["type"], request["byte_order"]) == ("FLOAT32", "CDAB")
+    with ModbusSerialClient(hub["port"], baudrate=hub["baudrate"], timeout=30) as client:
+        for address in (sensor["address"], field["address"]):
+            words = client.read_holding_registers(address, count=2).registers
+            value = client.convert_from_registers(words, client.DATATYPE.FLOAT32, "little")
+            assert value == pytest.approx(40, abs=0.005)

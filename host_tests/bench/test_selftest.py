@@ -1,5 +1,6 @@
 import pytest
 
+from support.virtual_wire import ORIGINAL, Device
 from support.wj80 import Wj80
 
 
@@ -33,8 +34,7 @@ def test_a_dead_chip_fails_and_its_channels_are_named(tool_for):
     assert "chip fault: ai1 ai3 ai5 ai7" in result.out
 
 
-@pytest.mark.usefixtures("as_original")
-def test_an_original_differs_from_our_choices_without_failing(tool_for):
-    report = tool_for("WJ30-A4")("selftest", "--timeout=0.3")
+def test_an_original_differs_from_our_choices_without_failing(virtual):
+    report = virtual(Device("WJ30-A4", kind=ORIGINAL))("selftest")
     assert "no sign of wjio" in report.out
     assert {row[0] for row in report.rows()[1:-1]} == {"ok", "differs"}

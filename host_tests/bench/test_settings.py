@@ -1,10 +1,12 @@
 """`wjio config`, `backup` and `restore`."""
 
+import io
 import tomllib
 from pathlib import Path
 
 import pytest
 
+from support.virtual_wire import ORIGINAL, WJIO, Device
 from wjio_tools.bench.backup_file import read_backup
 
 FORMAT_1 = Path(__file__).with_name("samples") / "backup_format_1.toml"
@@ -40,14 +42,68 @@ def test_a_new_address_and_rate_come_with_how_to_reach_it(tool_for):
     assert tool.values("ai0", "--address=7", "--baud=19200") == {"ai0": 0}
 
 
-@pytest.mark.usefixtures("as_original")
-def test_over_ascii_an_originals_baud_rate_needs_init(tool_for):
-    tool = tool_for("WJ31-A4")
-    assert "INIT on" in tool.refusal("config", "baud=19200", "--timeout=0.15")
-    tool.sim.send("init=1", "power-cycle")
-    tool("config", "baud=19200", "address=1", "--address=0", "--module=WJ31-A4", "--timeout=0.15")
-    tool.sim.send("init=0", "power-cycle")
-    assert tool.sim.command("$012", 19200) == "!01000700"
+def test_over_ascii_an_originals_baud_rate_needs_init(virtual):
+    tool = virtual(device := Device("WJ31-A4", kind=ORIGINAL))
+    assert "INIT on" in tool.refusal("config", "baud=19200")
+    device.set("init", 1)
+    device.power_cycle()
+    tool("config", "baud=19200", "address=1", "--address=0")
+    device.set("init", 0)
+    device.power_cycle()
+    assert device.answer_serial(b"$012\r") == b"!01000700\r"
+
+
+def test_a_wjio_module_in_ascii_takes_every_setting_and_moves_to_its_address_at_once(virtual):
+    tool = virtual(device := Device("WJ31-A4"))
+    tool("config", "address=5", "baud=19200", "ao_slew_ms=250")
+    assert device.answer_serial(b"$052\r") == b"!05000700\r"
+    assert tool.json("config", "ao_slew_ms", "--address=5") == {"ao_slew_ms": 250}
+
+
+@pytest.mark.parametrize(
+    "spelling", ["ao0_power_on=1", "AO0_power_on=1000mV", "ao_power_on_mv=1000"]
+)
+def test_first_boot_settings_and_config_take_the_same_spellings(virtual, spelling):
+    flashed, configured = Device("WJ30-A4", spelling, "rate=80sps"), Device("WJ30-A4")
+    virtual(configured)("config", spelling, "rate=80 SPS")
+    for device in (flashed, configured):
+        assert (device.settings["ao_power_on_mv"], device.settings["rate"]) == (1000, 5)
+
+
+def test_a_dry_run_shows_the_changes_and_makes_none(virtual):
+    tool = virtual(device := Device("WJ30-A4"))
+    result = tool("restore", FORMAT_1, "--dry-run", "--restart")
+    assert ["address", "1", "->", "7"] in result.rows()
+    assert "5 settings would change" in result.out
+    assert device.settings == Device("WJ30-A4").settings
+
+
+@pytest.mark.parametrize(
+    ("part", "kind"),
+    [("WJ30-A4", WJIO), ("WJ31-A4", WJIO), ("WJ128-A4", ORIGINAL)],
+)
+def test_a_reset_asks_first_and_gives_the_factory_settings(virtual, monkeypatch, part, kind):
+    change = "data_format=hex" if part == "WJ31-A4" else "rate=0"
+    tool = virtual(device := Device(f"{part}@5", change, kind=kind))
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
+    assert "nothing was changed" in tool.refusal("reset", f"--module={part}@5")
+    assert device.settings["address"] == 5
+    tool("reset", "--yes", f"--module={part}@5")
+    assert device.settings == Device(part).settings
+
+
+def test_an_original_without_a_reset_gets_the_factorys_values_in_init(virtual):
+    tool = virtual(device := Device("WJ20-A4@5", "rate=0", "data_format=hex", kind=ORIGINAL))
+    assert "with INIT on" in tool.refusal("reset", "--yes", "--module=WJ20-A4@5")
+    device.set("init", 1)
+    device.power_cycle()
+    tool("reset", "--yes", "--module=WJ20-A4@0")
+    assert device.settings == Device("WJ20-A4").settings
+
+
+def test_a_reset_is_refused_if_another_module_has_the_factorys_address(virtual):
+    tool = virtual(Device("WJ30-A4@5"), Device("WJ20-A4"))
+    assert "already answers at 1" in tool.refusal("reset", "--yes", "--address=5")
 
 
 @pytest.mark.parametrize(
@@ -75,14 +131,12 @@ def test_a_backup_makes_a_new_module_like_the_old(tool_for, tmp_path, part, sett
     assert "exists" in old.refusal("backup", path, "--address=5")
 
 
-@pytest.mark.usefixtures("as_original")
-def test_an_originals_backup_says_what_it_lacks_and_restores(tool_for, tmp_path):
+def test_an_originals_backup_says_what_it_lacks_and_restores(virtual, tmp_path):
     path = tmp_path / "old.toml"
-    old = tool_for("WJ31-A4@5 --setting data_format=percent")
+    old = virtual(Device("WJ31-A4@5", "data_format=percent", kind=ORIGINAL))
     assert "does not tell ao0_power_on" in old("backup", path, "--module=WJ31-A4@5").err
-    new = tool_for("WJ31-A4")
-    new("restore", path, "--module=WJ31-A4")
-    assert new.sim.command("$052") == "!05000601"
+    virtual(new := Device("WJ31-A4", kind=ORIGINAL))("restore", path, "--module=WJ31-A4")
+    assert new.answer_serial(b"$052\r") == b"!05000601\r"
 
 
 def test_a_backup_of_format_1_restores(tool_for):
@@ -100,6 +154,8 @@ def test_a_backup_of_format_1_restores(tool_for):
         lambda text: text.encode("utf-16"),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.upper().encode(),
+        lambda text: f"# Kühlraum, 20 °C\n{text}".encode("cp1252"),
+        lambda text: f"# 车间\n{text}".encode("gbk"),
     ],
 )
 def test_a_backup_reads_alike_however_it_was_saved(tmp_path, save):

@@ -253,7 +253,10 @@ class Connection:
         """Save the settings as a whole file, or raise and leave none. Return how many they are."""
         check_free(Path(path), force)
         backup, remarks = take_backup(self.module)
-        save_text(Path(path), backup.text(remarks), force)
+        try:
+            save_text(Path(path), backup.text(remarks), force)
+        except OSError as error:
+            raise UserError(f"cannot write {path}: {error.strerror}; check the path") from error
         for remark in remarks:
             warn(remark)
         return len(backup.settings) + len(backup.program)

@@ -9,6 +9,7 @@ import typer
 from wjio_tools.bench.access import Settings, SettingsAccess
 from wjio_tools.bench.access.ascii_text import float_of
 from wjio_tools.bench.access.by_ascii import ByAscii
+from wjio_tools.bench.access.by_program import ByProgram
 from wjio_tools.bench.module import Module
 from wjio_tools.bench.notes import warn
 from wjio_tools.bench.printing import print_columns, say
@@ -61,8 +62,11 @@ class Change:
         """Return the settings as they read afterwards."""
         present = dict(self._before)
         last = {*LINE_SETTINGS, *_IN_CONFIGURE}
-        # ASCII goes first: it sets several at once, to the values that they had.
-        ways = sorted(dict.fromkeys(self._ways.values()), key=lambda w: not isinstance(w, ByAscii))
+        # A program may yet refuse a value. ASCII sets several at once, to the values that they had.
+        ways = sorted(
+            dict.fromkeys(self._ways.values()),
+            key=lambda way: (not isinstance(way, ByProgram), not isinstance(way, ByAscii)),
+        )
         try:
             for is_last in (False, True):
                 for way in ways:

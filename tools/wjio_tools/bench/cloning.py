@@ -95,7 +95,11 @@ def _write_factory_values(module: Module, with_ip: bool, with_mac: bool) -> None
     module.require_range(may_guess=False)
     wanted = {each.setting.name: each.setting.factory for each in module.shown.values()}
     can_restart = has_page or module.station.has_own_block
-    change = Change(module, _keeping_place(module, wanted, with_ip, with_mac), can_restart)
+    try:
+        change = Change(module, _keeping_place(module, wanted, with_ip, with_mac), can_restart)
+    except UserError as error:
+        cause = str(error).removesuffix(", or leave it out")
+        raise UserError(f"this {module.model.name} has no reset of its own, and {cause}") from error
     change.apply()
     change.finish()
     if has_page:

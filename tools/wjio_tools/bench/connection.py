@@ -12,7 +12,7 @@ from wjio_tools.bench.wire.link import Link, NoReplyError, TwoAnswersError
 from wjio_tools.bench.wire.page import Page
 from wjio_tools.bench.wire.shared_ports import shared_port
 
-__all__ = ["MODBUS_PORT", "open_module", "open_station"]
+__all__ = ["MODBUS_PORT", "find_twice", "open_module", "open_station"]
 
 
 @contextmanager
@@ -41,7 +41,7 @@ def open_station(target: Target) -> Iterator[Station]:
             yield station
         return
     with shared_port(target.port, target.framing, target.open_port) as link:
-        if not (found := _find_twice(link, address)):
+        if not (found := find_twice(link, address)):
             cause = "nothing answers" if link.is_flawless else "no clear answer comes"
             raise NoReplyError(
                 f"{cause} at address {address} on {link.name} at {link.framing}; "
@@ -55,7 +55,7 @@ def open_station(target: Target) -> Iterator[Station]:
         yield found
 
 
-def _find_twice(link: Link, address: int) -> Station | None:
+def find_twice(link: Link, address: int) -> Station | None:
     """A reply may be lost, and one that an earlier command left looks like a second module's."""
     try:
         if found := find_station(link, address):

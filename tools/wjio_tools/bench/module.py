@@ -66,7 +66,7 @@ class Module:
     @cached_property
     def ascii(self) -> ByAscii | None:
         client = self.station.ascii
-        return ByAscii(client, self.model, warns=not self.station.has_own_block) if client else None
+        return ByAscii(client, self.model, warns=not self.modbus) if client else None
 
     @cached_property
     def program(self) -> ByProgram:

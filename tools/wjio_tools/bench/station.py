@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from functools import cached_property, partial
 
-from wjio import __version__
 from wjio.protocol.address_space import OWN_START
 from wjio.tables.own_block import SIGNATURE
 from wjio.tables.serial_line import INIT_BAUD
@@ -20,7 +19,9 @@ INIT_ASCII_ADDRESS, INIT_MODBUS_ADDRESS = 0, 1
 _BAUD_REGISTER, _NAME_REGISTER = 201, 210
 _IDENTITY_SIZE = 6  # signature, version, range and status
 _IN_INIT = 1
-_OWN_FENCE_READS = tuple((OWN_START, count) for count in (2, 3, 5))  # No failed chip spoils these.
+_OWN_FENCE_READS = tuple(
+    (3, OWN_START, count) for count in (2, 3, 5)
+)  # No failed chip spoils these.
 
 
 class Station:
@@ -52,7 +53,7 @@ class Station:
     @property
     def is_first_release(self) -> bool:
         """wjio 1.0.0 has no tags, and fewer registers."""
-        return self.firmware == "1.0.0" != __version__
+        return self.firmware == "1.0.0"
 
     @property
     def has_own_block(self) -> bool:

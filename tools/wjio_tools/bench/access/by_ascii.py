@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Any
 
 from wjio.models.model import Model
@@ -9,7 +10,7 @@ from wjio_tools.bench.access import Reading, Settings, ascii_text
 from wjio_tools.bench.notes import warn
 from wjio_tools.bench.wire.ascii import AsciiClient
 from wjio_tools.bench.wire.link import TRIES, NoReplyError, RejectedError
-from wjio_tools.catalog.commands import model_commands, spell
+from wjio_tools.catalog.commands import find_command, model_commands, spell
 from wjio_tools.catalog.registers import CHIP_FAULT, CLOSED
 from wjio_tools.catalog.settings import family
 from wjio_tools.catalog.signals import output_scale
@@ -55,6 +56,7 @@ _ARGUMENTS = {
 class ByAscii:
     def __init__(self, client: AsciiClient, model: Model, warns: bool = True) -> None:
         self.client = client
+        client.has_command = partial(find_command, model)
         self._model = model
         self._warns = warns  # once, of a missing checksum
         self._commands = {each.action: (key, each) for key, each in model_commands(model).items()}

@@ -7,7 +7,8 @@ from typing import Any
 from wjio.module.settings import Setting
 from wjio_tools.bench.access import Reading, Settings
 from wjio_tools.bench.wire.link import RejectedError
-from wjio_tools.bench.wire.modbus import DEVICE_FAILURE, ModbusClient
+from wjio_tools.bench.wire.modbus import DEVICE_FAILURE, ILLEGAL_VALUE, ModbusClient
+from wjio_tools.errors import UserError
 
 _STATE_REGISTER = 1031  # and behind it, how many registers the program has
 _FIRST_DESCRIPTION, _DESCRIPTION_SIZE = 2200, 20
@@ -57,8 +58,19 @@ class ByProgram:
         return {name: self._read(self._addresses[name])[0] for name in names}
 
     def write_settings(self, changes: Mapping[str, Any], present: Mapping[str, Any]) -> None:
-        for name, value in changes.items():
-            self.write_point(name, value)
+        """Only the program knows its limits. If it refuses a value, the others are taken back."""
+        for count, (name, value) in enumerate(changes.items()):
+            try:
+                self.write_point(name, value)
+            except RejectedError as error:
+                if error.code != ILLEGAL_VALUE:
+                    raise
+                for undone in list(changes)[:count]:
+                    self.write_point(undone, present[undone])
+                raise UserError(
+                    f"the program does not take {name} = {value}, so no setting was changed; "
+                    "see the limits in its file"
+                ) from error
 
     def _add(self, address: int, is_setting: int, factory: int, _: int, *letters: int) -> None:
         name = struct.pack(f">{len(letters)}H", *letters).rstrip(b"\0").decode("latin-1").lower()

@@ -10,11 +10,12 @@ import typer
 from pymodbus.framer import FramerRTU
 
 from wjio.models.model import Model
-from wjio_tools.bench.connection import open_station
+from wjio_tools.bench.connection import find_twice, open_station
 from wjio_tools.bench.explaining import explain_ascii, explain_modbus
 from wjio_tools.bench.module import Module
+from wjio_tools.bench.notes import warn
 from wjio_tools.bench.printing import print_columns
-from wjio_tools.bench.station import Station, find_station
+from wjio_tools.bench.station import Station
 from wjio_tools.bench.target import Target, with_target
 from wjio_tools.bench.wire.ascii import AsciiClient
 from wjio_tools.bench.wire.link import Link
@@ -43,15 +44,18 @@ def send(
     """
     text = "".join("".join(words).split())
     if _COMMAND.fullmatch(text):
-        address = int(text[1:3], 16) if re.fullmatch("[0-9A-Fa-f]{2}", text[1:3]) else None
-        with _open(target, address) as (link, station):
+        with _open(target, _address_in(text)) as (link, station):
             return _send_command(link, station, _module(target, station), text)
     frame = _parse_frame(text)
     is_broadcast = frame[0] == BROADCAST and not target.host
     with _open(target, None if is_broadcast else frame[0]) as (link, station):
         if not link.baud and not (station and station.modbus):
             raise UserError("this port takes ASCII commands; send one, such as '#00'")
-        return _send_frame(link, _module(target, station), frame, is_broadcast)
+        return _send_frame(link, station, _module(target, station), frame, is_broadcast)
+
+
+def _address_in(command: str) -> int | None:
+    return int(command[1:3], 16) if re.fullmatch("[0-9A-Fa-f]{2}", command[1:3]) else None
 
 
 def _parse_frame(text: str) -> bytes:
@@ -77,7 +81,10 @@ def _open(target: Target, address: int | None) -> Iterator[tuple[Link, Station |
     if target.address not in (None, address):
         raise UserError("the request names its own address; leave --address out")
     with closing(target.open_port()) as link:
-        yield link, None if address is None else find_station(link, address)
+        station = None if address is None else find_twice(link, address)
+        if not station and not link.is_flawless:  # What came may be followed by more.
+            raise _unclear(link)
+        yield link, station
 
 
 def _module(target: Target, station: Station | None) -> Module | None:
@@ -90,22 +97,30 @@ def _module(target: Target, station: Station | None) -> Module | None:
 def _send_command(link: Link, station: Station | None, module: Module | None, text: str) -> int:
     if not link.baud and station and station.modbus:
         raise UserError("this port takes Modbus TCP; send a frame, such as 01 03 00 00 00 01")
-    client = (station and station.ascii) or AsciiClient(link, 0)
+    client = module.ascii.client if module and module.ascii else station and station.ascii
+    if not client:
+        client = AsciiClient(link, 0)
+        client.has_command = lambda _: False
     reply = client.exchange(text, client.reply_shape(text))
     model: Model | None = module.model if module else None
     asked, answered = explain_ascii(model, text, reply or "")
     print_columns([("sent    ", client.with_checksum(text), asked)])
     if reply is None:
         raise _silence(link, "its address, its upper case and its length")
-    print_columns([("received", client.with_checksum(reply), _took(link))])
+    took = _took(link)
+    _vouch(link, station, _address_in(text))
+    if client.misses_damage and not link.is_flawless:
+        warn("this line is not clean, and ASCII without checksums cannot detect damage")
+    print_columns([("received", client.with_checksum(reply), took)])
     print_columns(answered)
     return _REFUSED_STATUS if reply.startswith("?") else 0
 
 
-def _send_frame(link: Link, module: Module | None, request: bytes, is_broadcast: bool) -> int:
+def _send_frame(
+    link: Link, station: Station | None, module: Module | None, request: bytes, is_broadcast: bool
+) -> int:
     client = ModbusClient(link, request[0])
-    if module and module.station.modbus:
-        client.fence_reads = module.station.modbus.fence_reads
+    client.fence_reads = station.modbus.fence_reads if station and station.modbus else ()
     frame = client.frame(request[1:])
     if is_broadcast:
         link.send(frame)
@@ -114,9 +129,24 @@ def _send_frame(link: Link, module: Module | None, request: bytes, is_broadcast:
     print_columns([("sent    ", _hex(frame))])
     if not (reply := client.exchange(frame, tries=1)):
         raise _silence(link, "its address and its length")
-    print_columns([("received", _hex(link.received), _took(link))])
+    received, took = _hex(link.received), _took(link)
+    _vouch(link, station, request[0])
+    print_columns([("received", received, took)])
     print_columns(explain_modbus(module, request[1:], reply))
     return _REFUSED_STATUS if reply[0] & EXCEPTION_FLAG else 0
+
+
+def _vouch(link: Link, station: Station | None, address: int | None) -> None:
+    """A reply from where nothing answered before may be left over from an earlier command."""
+    if station:
+        return
+    if address is not None and (find_twice(link, address) or not link.is_flawless):
+        raise _unclear(link)
+    warn("this device answers nothing else, so it is not sure that the reply is to this request")
+
+
+def _unclear(link: Link) -> UserError:
+    return UserError(f"no clear answer comes on {link.name}; {link.advise_on_silence()}")
 
 
 def _silence(link: Link, suspects: str) -> UserError:

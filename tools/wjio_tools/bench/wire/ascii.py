@@ -1,7 +1,7 @@
 """A master for the manuals' ASCII protocol."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from wjio_tools.bench.wire.ledger import Request
@@ -33,6 +33,7 @@ class AsciiClient:
         self.link = link
         self.address = address
         self.has_checksum = has_checksum
+        self.has_command: Callable[[str], object] = lambda _: True  # Others are no use as fences.
 
     @property
     def misses_damage(self) -> bool:
@@ -114,4 +115,5 @@ class AsciiClient:
         return [
             self._request(command.replace("AA", address), (reply + refusal).replace("AA", address))
             for command, reply in _SERIAL_FENCES.items()
+            if self.has_command(command.replace("AA", address))
         ]

@@ -43,6 +43,10 @@ class Entry:
     is_probe: bool = False  # Its reply may be left over from an earlier command.
     closed_s: float = 0
 
+    @property
+    def is_owed(self) -> bool:
+        return len(self.replies) < self.sends
+
     def may_get(self, data: bytes) -> bool:
         """Once each send has had its reply, only a copy of one can follow."""
         request = self.request
@@ -124,7 +128,8 @@ class Ledger:
     def _book(self, reply: bytes, now_s: float) -> None:
         claimants = [each for each in self.entries if each.may_get(reply)]
         if not claimants:
-            self.answered_twice = next(e for e in self.entries if e.request.accepts(reply))
+            if not any(each.is_owed and each.request.accepts(reply) for each in self._closed):
+                self.answered_twice = next(e for e in self.entries if e.request.accepts(reply))
             return
         owner = claimants[0]
         if owner.request.may_come_unasked:  # It shows nothing about the requests before it.

@@ -1,6 +1,7 @@
 """A Modbus master. pymodbus frames and decodes; the link is ours, since ASCII shares it."""
 
 import random
+import struct
 from collections.abc import Sequence
 from itertools import count
 
@@ -18,19 +19,20 @@ from wjio_tools.bench.wire.ledger import Request
 from wjio_tools.bench.wire.link import TRIES, Link, NoReplyError, RejectedError
 
 BROADCAST = 0
-NO_SUCH_FUNCTION, NO_SUCH_REGISTER = 1, 2
-DEVICE_FAILURE = 4
+NO_SUCH_FUNCTION, NO_SUCH_REGISTER, ILLEGAL_VALUE, DEVICE_FAILURE = 1, 2, 3, 4
 EXCEPTION_FLAG = 0x80
 _EXCEPTIONS = {
     NO_SUCH_FUNCTION: "it lacks that function",
     NO_SUCH_REGISTER: "it has no such register, or not for that use",
-    3: "it does not take that value",
+    ILLEGAL_VALUE: "it does not take that value",
     DEVICE_FAILURE: "a chip or its flash failed, or the signal is too far off",
 }
 _READING_FUNCTIONS = (1, 2, 3, 4)
 _MIRRORED_FUNCTIONS = (5, 6, 8, 22)
-# As (address, count). Every original has three of different counts.
-_FENCE_READS = ((0, 2), (0, 1), (0, 3), (200, 3), (200, 2), (200, 4))
+# As (function, address, count). Every original has three of different counts.
+_FENCE_READS = ((3, 0, 2), (3, 0, 1), (3, 0, 3), (3, 200, 3))
+# Where reads are refused, only the function tells one reply from another.
+_FENCES_AMONG_REFUSALS = ((1, 0, 1), (4, 0, 1), (2, 0, 1))
 _DECODER = DecodePDU(is_server=False)
 # It starts anywhere, so that no reply to an earlier program's request fits.
 _tags = count(random.SystemRandom().getrandbits(16))
@@ -65,7 +67,7 @@ class ModbusClient:
         self.link = link
         self.address = address
         self.protocol = "Modbus RTU" if link.baud else "Modbus TCP"
-        self.fence_reads: Sequence[tuple[int, int]] = _FENCE_READS
+        self.fence_reads: Sequence[tuple[int, int, int]] = _FENCE_READS
         self._framer = FramerRTU(_DECODER) if link.baud else FramerSocket(_DECODER)
 
     def read(self, address: int, size: int = 1, tries: int = TRIES) -> list[int]:
@@ -85,11 +87,10 @@ class ModbusClient:
 
     def probe(self, tries: int = 1) -> bool:
         """Register 0 is the only one that every original has. A refusal is an answer too."""
-        request = self._read_request(0, 1)
+        request = self._read_request(3, 0, 1)
         is_there = self.link.probe(request, tries)
         if is_there and (request.find_reply(self.link.received) or b"\0")[0] & EXCEPTION_FLAG:
-            # With a failed chip, every read of inputs gets this same reply.
-            self.fence_reads = sorted(self.fence_reads, key=lambda read: not read[0])
+            self.fence_reads = _FENCES_AMONG_REFUSALS + _FENCE_READS
         return is_there
 
     def ping(self) -> bool:
@@ -127,9 +128,8 @@ class ModbusClient:
             is_mirrored=function in _MIRRORED_FUNCTIONS,
         )
 
-    def _read_request(self, address: int, size: int) -> Request[bytes]:
-        pdu = _pdu(ReadHoldingRegistersRequest(address=address, count=size))
-        return self._request(self.frame(pdu), bytes([2 * size]))
+    def _read_request(self, function: int, address: int, size: int) -> Request[bytes]:
+        return self._request(self.frame(struct.pack(">BHH", function, address, size)), b"")
 
     def _fences(self) -> list[Request[bytes]]:
         reads = self.fence_reads if self.link.baud else self.fence_reads[:1]
