@@ -23,6 +23,16 @@ def test_six_clients_and_the_page_are_served_and_leave_nothing_behind(mode):
     assert heaps[-1] <= heaps[1] + 1024
 
 
+def test_the_code_of_seldom_calls_is_freed_again():
+    with our_server(heap_kb=AMPLE_KB) as server:
+        before = server.heap_bytes()
+        for request in (b"GET / HTTP/1.1\r\n\r\n", b"POST /api/login HTTP/1.1\r\n\r\n"):
+            with socket.create_connection((LOOPBACK, server.http_port), PATIENCE_S) as client:
+                client.sendall(request)
+                assert read_to_end(client)
+        assert server.heap_bytes() < before + 4096  # Its names stay. The code is about 10 KB.
+
+
 def test_plain_commands_and_refusals_work():
     with our_server("work_mode=tcp_server", "upload=0", heap_kb=AMPLE_KB) as server:
         with socket.create_connection((LOOPBACK, server.data_port), PATIENCE_S) as client:

@@ -83,9 +83,6 @@ class Commands:
             self._size = 0
         return reply
 
-    def ask(self, command: "Bytes", length: int = -1) -> bytes:
-        return self._answerer.ask(command, length)
-
     def _answer(self) -> bytes:
         return self._answerer.answer(self._line, self._size)
 

@@ -1,8 +1,10 @@
 """As much of HTTP as the page and a WebSocket need: one request, bounded in size and time."""
 
+import asyncio
 import json
 
 from wjio.compat import const
+from wjio.net.borrowing import forget
 from wjio.net.connection import REQUEST_MS
 from wjio.net.reader import Reader
 
@@ -26,27 +28,15 @@ _USED_HEADERS = (
     b"transfer-encoding",
     b"upgrade",
 )
-_CAUSES = {
-    "bad_request": "This is not valid HTTP.",
-    "too_slow": "Send the whole request within 3 s.",
-    "head_too_long": "The headers are too long. Clear this host's cookies.",
-    "body_too_long": "Send at most 2048 bytes in a body.",
-    "unknown_encoding": "Send the body plain or chunked.",
-    "websocket_needed": "This port takes WebSocket clients. The page has its own port.",
-    "no_such_route": "Nothing answers this method and path.",
-    "foreign_origin": "Open the page by the module's IP address.",
-    "login_needed": "Log in, and send the token as Authorization: Bearer.",
-    "wrong_password": "The password is wrong.",
-    "too_many_guesses": "Too many wrong passwords. Wait and try again.",
-    "json_object_needed": "Send one JSON object, each name once, as application/json.",
-    "unknown_field": "This call has no such field. Nothing was changed.",
-    "bad_value": "The field cannot take this value. Nothing was changed.",
-    "device_failure": "A chip or the flash failed. Nothing was changed.",
-}
 
 
 class HttpError(Exception):
-    """args are the status, a key of _CAUSES, and the field to blame or None."""
+    """args are the status, a key of MESSAGES, and the field to blame or None."""
+
+
+def give_way() -> "Any":
+    """Await this during a long reply, since a master may be waiting."""
+    return asyncio.sleep_ms(0)
 
 
 def head(status: int, content_type: str, length: int, more_lines: str = "") -> bytes:
@@ -64,11 +54,14 @@ def json_reply(status: int, data: "dict[str, Any]", more_lines: str = "") -> byt
 
 
 def refusal(status: int, cause: str, field: "str | None" = None, more_lines: str = "") -> bytes:
-    data = {"error": cause, "field": field, "message": _CAUSES[cause]}
+    from wjio.net.messages import MESSAGES
+
+    forget("messages")
+    data = {"error": cause, "field": field, "message": MESSAGES[cause]}
     return json_reply(status, data, more_lines)
 
 
-_TOO_SLOW = refusal(408, "too_slow")
+_TOO_SLOW = json_reply(408, {"error": "too_slow", "field": None, "message": "Send it within 3 s."})
 
 
 class Request:
@@ -79,8 +72,8 @@ class Request:
         # A line that was cut short has lost its version, and no route is that long.
         if len(words) != (2 if len(line) > _LONGEST_KEPT else 3):
             raise ValueError
-        self.method = words[0]
-        self.path, _, self.query = words[1].partition("?")
+        path, _, self.query = words[1].partition("?")
+        self.route = words[0] + " " + path
         self.headers: dict[str, str] = {}
         self.body = b""
 

@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wjio.net.connection import Connection
 
-_CHUNK_BYTES = const(128)
+_CHUNK = bytearray(128)  # for all: a read fills it, and it is emptied before any other task runs
 _LINGER_MS = const(250)
 
 
@@ -16,11 +16,10 @@ class Reader:
     def __init__(self, connection: "Connection") -> None:
         self.connection = connection
         self.unread = b""
-        self._chunk = bytearray(_CHUNK_BYTES)
 
     async def fill(self) -> None:
-        count = self.connection.heard(await self.connection.readinto(self._chunk))
-        self.unread += memoryview(self._chunk)[:count]
+        count = self.connection.heard(await self.connection.readinto(_CHUNK))
+        self.unread += memoryview(_CHUNK)[:count]
 
     async def take(self, count: int) -> bytes:
         while len(self.unread) < count:

@@ -1,0 +1,43 @@
+"""The fields of a call's body. What would otherwise be ignored is refused."""
+
+import json
+
+from wjio.net.http import HttpError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wjio.net.api import Json
+    from wjio.net.http import Request
+
+
+def read_fields(request: "Request", known: "tuple[str, ...] | None") -> "Json":
+    """`known` names those that it may have. With None, the caller checks them."""
+    if request.query and request.route.startswith("POST"):
+        raise HttpError(400, "json_object_needed", None)
+    body = _json_object(request) if request.body or known is None else {}
+    for name in body:
+        if known is not None and name not in known:
+            raise HttpError(400, "unknown_field", name)
+    return body
+
+
+def _json_object(request: "Request") -> "Json":
+    is_json = request.headers.get("content-type", "").lower().startswith("application/json")
+    try:
+        body = json.loads(request.body.decode()) if is_json else None
+    except (ValueError, TypeError, RuntimeError):  # The last is for nesting without end.
+        body = None
+    if not isinstance(body, dict) or not _has_just(len(body), request.body):
+        raise HttpError(400, "json_object_needed", None)
+    return body
+
+
+def _has_just(count: int, text: bytes) -> bool:
+    """Return whether a JSON object is whole, and has that many members.
+
+    A parser drops one of two that are named alike. MicroPython's also takes an object that breaks
+    off, and drops a name without a value.
+    """
+    pieces = text.replace(b"\\\\", b"").replace(b'\\"', b"").split(b'"')
+    marks = b"".join(pieces[index] for index in range(0, len(pieces), 2)).strip()
+    return (marks.count(b":"), marks.count(b","), marks[-1:]) == (count, max(count - 1, 0), b"}")
