@@ -75,8 +75,8 @@ def _open(target: Target, address: int | None) -> Iterator[tuple[Link, Station |
     """On a serial line the request goes out even if nothing is found at its address."""
     target.require_one_way()
     if target.host:
-        with open_station(replace(target, address=None)) as station:
-            yield station.link, station
+        with open_station(replace(target, address=None)) as found:
+            yield found.link, found
         return
     if target.address not in (None, address):
         raise UserError("the request names its own address; leave --address out")
