@@ -6,7 +6,7 @@ from math import hypot, pi
 from wjio_tools.boards import Board, load_board
 from wjio_tools.boards.analog import input_front_end
 from wjio_tools.boards.schema import InputFrontEnd
-from wjio_tools.circuits.values import E6, E24, at_most, nearest
+from wjio_tools.circuits.values import E6, E24, at_most, in_parallel, nearest
 
 # The resistor also limits what a miswired terminal can push into the buffer.
 _LEAST_SERIES_OHMS = 40_000
@@ -45,5 +45,4 @@ def filter_gain(frequency_hz: float, range_name: str = "A4", board: Board | None
 def _source_ohms(front: InputFrontEnd) -> float:
     """The resistance that the filter sees at the divider's tap."""
     to_terminal = (front.shunt_ohms or 0) + (front.series_ohms or 0)
-    branches = (to_terminal, front.ground_ohms, front.reference_ohms)
-    return 1 / sum(1 / ohms for ohms in branches if ohms) if to_terminal else 0
+    return in_parallel(to_terminal, front.ground_ohms, front.reference_ohms) if to_terminal else 0

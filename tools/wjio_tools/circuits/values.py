@@ -37,7 +37,18 @@ def in_series(ohms: float) -> tuple[float, ...]:
     firsts = [each for each in _all_decades(series) if ohms / 2 <= each < ohms]
     firsts = [each for each in firsts if each <= _LARGEST_OHMS] or firsts
     pairs = [(first, nearest(ohms - first, series)) for first in firsts]
-    return min(pairs, key=lambda pair: round(abs(sum(pair) / ohms - 1), 9))
+
+    def drawbacks(pair: tuple[float, float]) -> tuple[float, int]:
+        uncommon = sum(each not in _all_decades(E24) for each in pair)
+        return max(abs(sum(pair) / ohms - 1), 1e-9), uncommon
+
+    return min(reversed(pairs), key=drawbacks)
+
+
+def in_parallel(*branches_ohms: float | None) -> float:
+    """Return the resistance of those that are fitted, or 0 if none is."""
+    siemens = sum(1 / ohms for ohms in branches_ohms if ohms)
+    return 1 / siemens if siemens else 0
 
 
 def with_prefix(value: float, unit: str) -> str:
