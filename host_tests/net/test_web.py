@@ -140,6 +140,19 @@ def test_modbus_reaches_the_registers_in_a_mode_without_it(sim):
         assert sim.api("modbus", {"pdu": bad})[1]["field"] == "pdu"
 
 
+def test_a_programs_settings_and_registers_are_reached_too(wj80, tmp_path):
+    (tmp_path / "program.py").write_text(
+        "def setup(module):\n"
+        "    module.add_setting('limit_ua', address=2000, factory=12_000)\n"
+        "    module.add_register('trips', address=2001).value = 7\n"
+    )
+    sim = wj80(f"--program={tmp_path / 'program.py'}", work_mode="udp", remote_host="127.0.0.2")
+    sim.log_in()
+    assert sim.api("settings")[1]["limit_ua"] == 12_000
+    assert sim.api("settings", {"limit_ua": 0x1234}) == (200, {})
+    assert sim.api("modbus", {"pdu": "0307D00002"})[1] == {"pdu": "030412340007"}
+
+
 def test_network_settings_hold_from_the_restart(sim):
     wanted = {"name": "泵 <2>", "mac": "02:12:34:56:78:9A", "ip": "192.0.2.7"}
     assert sim.api("settings", wanted | {"work_mode": "tcp_server"})[0] == 200

@@ -1,21 +1,17 @@
 """ASCII commands from one client: bytes in, replies out."""
 
-from wjio.module.refusal import ILLEGAL_FUNCTION, RefusedError
 from wjio.protocol.ascii import LONGEST_COMMAND, LONGEST_REPLY, Exchange
-from wjio.protocol.pdu import PduServer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
 
-    from wjio.interfaces import Bytes, WritableBytes
+    from wjio.interfaces import Bytes
     from wjio.module.io_module import IoModule
     from wjio.net.pacer import Pacer
 
 _LEADS = (0x23, 0x24)  # and $
 _ENDS = (0x0D, 0x0A)
-_READING_FUNCTIONS = (1, 2, 3, 4, 17, 43)
 
 
 class Answerer:
@@ -26,10 +22,12 @@ class Answerer:
         self._pacer = pacer
         self._may_write = may_write
         self._reply = bytearray(LONGEST_REPLY)
-        target: Any = module if may_write else _ReadOnly(module)
-        self._exchange = Exchange(target, self._reply)
-        if not may_write:
-            self._exchange.tunnel = _ReadingServer(target)
+        if may_write:
+            self._exchange = Exchange(module, self._reply)
+        else:
+            from wjio.net.read_only import reading_exchange
+
+            self._exchange = reading_exchange(module, self._reply)
 
     def ask(self, command: "Bytes", length: int = -1) -> bytes:
         """Return the reply, or nothing. Our own questions do not show that a master lives."""
@@ -85,24 +83,3 @@ class Commands:
 
     def _answer(self) -> bytes:
         return self._answerer.answer(self._line, self._size)
-
-
-class _ReadingServer(PduServer):
-    """It names what is allowed, so that no new way of writing can get past it."""
-
-    def answer(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
-        if request[0] in _READING_FUNCTIONS:
-            return super().answer(request, length, reply)
-        return self.refuse(request[0], ILLEGAL_FUNCTION, reply)
-
-
-class _ReadOnly:
-    """A module that refuses every change."""
-
-    def __init__(self, module: "IoModule") -> None:
-        self._module = module
-
-    def __getattr__(self, name: str) -> "Any":
-        if name in ("set", "apply"):
-            raise RefusedError(ILLEGAL_FUNCTION)
-        return getattr(self._module, name)

@@ -2,8 +2,6 @@
 
 import math
 import time
-from contextlib import suppress
-from datetime import datetime
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
@@ -11,13 +9,12 @@ from typing import Protocol
 
 from wjio.models.model import Model
 from wjio_tools.bench.printing import save_text
-from wjio_tools.bench.wire.link import RejectedError
 from wjio_tools.capture.csv_file import csv_text
+from wjio_tools.capture.follower import Clock, Follower
 from wjio_tools.capture.line_budget import Line, complaint
 from wjio_tools.capture.recorder import OVERRUN, Recorder
 from wjio_tools.capture.recording import Recording
 from wjio_tools.capture.ring import (
-    LONGEST_ABSENCE_S,
     PAGE_ENTRIES,
     Registers,
     RingReader,
@@ -33,7 +30,6 @@ from wjio_tools.errors import UserError
 DEFAULT_BEFORE_S = 1.0
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _LONGEST_PAUSE_S = 0.1
-_SILENT_MODULE_S = 10
 
 
 class Source(Registers, Protocol):
@@ -47,11 +43,6 @@ class Source(Registers, Protocol):
     def baud(self) -> int | None: ...
     @property
     def bytes_per_register(self) -> int: ...
-
-
-class Clock(Protocol):
-    def time(self) -> float: ...
-    def sleep(self, duration_s: float, /) -> None: ...
 
 
 class Watcher:
@@ -123,7 +114,7 @@ def capture(
     before_s = DEFAULT_BEFORE_S if before_s is None else before_s
     recorder = Recorder(module.model, enabled, len(enabled) / rate_sps, seconds, trigger, before_s)
     pause_s = min(PAGE_ENTRIES / rate_sps, _LONGEST_PAUSE_S)
-    problem = _record(RingReader(module), recorder, pause_s, wait_s, watcher, clock)
+    problem = Follower(RingReader(module), recorder, clock, pause_s, wait_s, watcher.progress).run()
     if recorder.start_s == math.inf:
         raise UserError(f"nothing was captured, since the start never came: {problem}")
     result = Capture(**vars(recorder.finish(problem)))
@@ -181,60 +172,3 @@ def _check_times(
             raise UserError(f"a time {words} needs a signal to start on; give rising or falling")
         if time_s is not None and not 0 <= time_s < math.inf:
             raise UserError(f"the time {words} cannot be {time_s:g} s; give 0 or more")
-
-
-def _record(
-    ring: RingReader,
-    recorder: Recorder,
-    pause_s: float,
-    wait_s: float | None,
-    watcher: Watcher,
-    clock: Clock,
-) -> str:
-    """Feed the recorder. Return why that ended early, or nothing."""
-    try:
-        ring.start()
-        now, entries = datetime.now().astimezone(), ring.fetch()
-        while not entries:  # The ring went round meanwhile.
-            now, entries = datetime.now().astimezone(), ring.fetch()
-        recorder.begin(entries, now)
-        try:
-            return _follow(ring, recorder, pause_s, wait_s, watcher, clock)
-        except KeyboardInterrupt:
-            return "it was stopped with Ctrl-C"
-    finally:
-        with suppress(UserError):  # A module that has gone must not cost us what it sent.
-            ring.stop()
-
-
-def _follow(
-    ring: RingReader,
-    recorder: Recorder,
-    pause_s: float,
-    wait_s: float | None,
-    watcher: Watcher,
-    clock: Clock,
-) -> str:
-    heard_s, trouble = clock.time(), ""
-    while not recorder.is_complete():
-        try:
-            entries, trouble = ring.fetch(), "the module takes no readings; see `wjio read`"
-        except RejectedError:
-            return "the module restarted, or another master stopped its capture"
-        except UserError as error:  # The ring keeps the readings meanwhile.
-            entries, trouble = [], str(error)
-            clock.sleep(pause_s)
-        if clock.time() - heard_s > LONGEST_ABSENCE_S:
-            return "this computer was paused"
-        recorder.add(entries)
-        if entries:
-            heard_s = clock.time()
-        elif clock.time() - heard_s > _SILENT_MODULE_S:
-            return trouble
-        is_waiting = recorder.start_s == math.inf
-        if is_waiting and wait_s is not None and recorder.now_s > wait_s:
-            return f"{wait_s:g} s have passed; check the signal and its level"
-        watcher.progress(None if is_waiting else recorder.now_s - recorder.start_s)
-        if ring.is_caught_up:
-            clock.sleep(pause_s)
-    return ""
