@@ -18,6 +18,7 @@ COMMANDS: dict[str, str] = {
     "build": "deploy.build_command:build",
     "flash": "deploy.flash_command:flash",
     "image": "deploy.image_command:image",
+    "sheet": "circuits.command:sheet",
     "crash": "deploy.crash_command:crash",
     "models": "list_commands:models",
     "boards": "list_commands:boards",
