@@ -5,46 +5,28 @@ read("ai0")
 write("do0", True)
 """
 
-import json
-import time
+import gc
+import sys
 
-import machine
-
-from wjio.app import App
-from wjio.hardware.folder import Folder
-from wjio.module import health
-from wjio.program.points import Points
-from wjio.scheduler import UNLIMITED_US
-
-_CATCH_UP_MS = 50
-
-with open("config.json") as _file:
-    _app = App(json.load(_file), machine, time, Folder("state"), health.OTHER)
-_points = Points(_app.module)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wjio.by_hand import Terminals
 
 
-def read(name: str) -> float:
-    """Measure a terminal now, and return it in its real unit."""
-    _catch_up()
-    inputs = _app.module.ai
-    for mask in (inputs.written, inputs.open):  # Enabled anew, a channel is measured anew.
-        inputs.select(mask)
-        for listener in _app.module.listeners:
-            listener(True)
-    _app.settle()
-    return _points.read(name)
+def _start_afresh() -> "Terminals":
+    """A firmware that has run has freed its start-up code, so let go of it and load it again."""
+    for name in ("supervisor", "Supervisor", "Folder"):
+        setattr(__import__("__main__"), name, None)
+    for name in list(sys.modules):
+        if name.partition(".")[0] == "wjio" and name != __name__:
+            sys.modules[name] = None  # type: ignore[assignment]  # or its slot would keep it alive
+            del sys.modules[name]
+    gc.collect()
+    from wjio.by_hand import Terminals
+
+    return Terminals()
 
 
-def write(name: str, value: float) -> None:
-    """Set an output. It stays so until the next restart, since no safe timeout runs."""
-    _catch_up()
-    _points.write(name, value)
-    while any(output.is_moving() for output in _app.module.ao):
-        _catch_up()
-
-
-def _catch_up() -> None:
-    """Nothing runs while the REPL waits, so debouncing and slewing get their time now."""
-    start_ms = time.ticks_ms()
-    while time.ticks_diff(time.ticks_ms(), start_ms) < _CATCH_UP_MS:
-        _app.scheduler.step(UNLIMITED_US)
+_terminals = _start_afresh()
+read = _terminals.read
+write = _terminals.write

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from wjio.app import LoadCode
     from wjio.interfaces import Clock, Config, Files, Machine, Service
 
-__all__ = ("CRASH_FILE", "Supervisor")
+__all__ = ("CRASH_FILE", "Supervisor", "forget_start_up")
 
 _CAUSE_FILE = "restart"  # an RP2 reports every reset but power-on as the watchdog's
 _CRASH_PAUSE_MS = const(2000)  # time to press Ctrl-C, and a brake on a crash that repeats
@@ -39,7 +39,9 @@ class Supervisor:
         """Serve until a restart, which does not return, or until Ctrl-C."""
         try:
             try:
-                self.start().run()
+                service = self.start()
+                forget_start_up()
+                service.run()
             except Exception as error:  # noqa: BLE001 - the last line of defence
                 self.recover(error)
             self.restart()
@@ -120,3 +122,7 @@ class Supervisor:
             self._files.remove(_CAUSE_FILE)
         except OSError:
             pass
+
+
+def forget_start_up() -> None:
+    """On a board, frees the code that only start-up needs. `wjio build` writes the body."""

@@ -103,7 +103,7 @@ def test_crash_shows_the_line_of_the_firmware(runtime):
     rig.pico.run_until(lambda: rig.pico.reset_times_us, 4_500_000)
     rig.await_answers()
     *_, frame, text, error = rig.wjio("crash").splitlines()
-    path, line = re.fullmatch(r'  File "(.*)", line (\d+), in \w+', frame).groups()
+    path, line = re.fullmatch(r'  File "(.*)", line (\d+).*', frame).groups()
     assert (ROOT / path).read_text().splitlines()[int(line) - 1].strip() == text.strip()
     assert ".di." in text
     assert error.startswith("AttributeError")

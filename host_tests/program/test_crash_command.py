@@ -24,11 +24,11 @@ def report(board, file, line):
 
 
 def test_a_linked_line_leads_to_the_source(wjio, board):
-    wanted = "self._i2c.writeto(self._address, self._eeprom_write)"
+    wanted = 'raise OSError("record has a newer format")'
     linked = [each.strip() for each in link_model(parse_part("WJ31-A4").model).package.split("\n")]
     name = re.search(rb"wjio/__init__@\w{8}", (board / "wjio/__init__.mpy").read_bytes())[0]
-    report(board, name.decode(), linked.index(wanted) + 1)
-    path = "firmware/wjio/hardware/mcp4725.py"
+    report(board, name.decode(), linked.index(wanted.replace('"', "'")) + 1)
+    path = "firmware/wjio/hardware/record.py"
     line = [each.strip() for each in (ROOT / path).read_text().split("\n")].index(wanted) + 1
     assert wjio("crash", "--from", board).splitlines()[1:] == [
         f'  File "{path}", line {line}, in f',

@@ -40,6 +40,7 @@ def build_with(tmp_path):
         ("module.add_setting('Set point', 2001)", "is no name"),
         ("module.add_setting('other', 2001, factory=70_000)", "0 to 65535"),
         ("import machine; machine.Pin(2); module.add_register('other', 5)", "from 2000 to 2099"),
+        ("if module.read('di0'): raise KeyboardInterrupt", "would stop the firmware"),
         ("[][1]", "IndexError"),
     ],
 )

@@ -122,12 +122,55 @@ def test_an_import_inside_a_function_still_loads_late_and_shares_the_rest(link_s
     assert printed == "('one', 'two', ['before', 'loaded'])"
 
 
+def test_only_code_that_nothing_can_call_later_is_freed(link_sources):
+    printed = link_sources(
+        "one.run()",
+        one="""
+            def forget_start_up(): pass
+            class Base:
+                def __init__(self): self.value = 5
+            class Late(Base): pass
+            def _called_back(): return 7
+            class Supervisor:
+                def start(self): return self.set_up()
+                def set_up(self):
+                    Base()
+                    return lambda: _called_back()
+            def run():
+                made = Supervisor().start()
+                forget_start_up()
+                return made(), Late().value, vars(Supervisor)["set_up"]
+        """,
+    )
+    assert printed == "(7, 5, None)"
+
+
+def test_a_private_name_that_is_reached_from_outside_keeps_working(link_sources):
+    printed = link_sources(
+        "one.run()",
+        one="""
+            class Box:
+                def __init__(self): self._a, self._b, self._c = 1, 2, 3
+                def _double(self): return 2 * self._c
+            class Crate(Box):
+                def _double(self): return super()._double() + 1
+                def total(self): return self._double()
+            def run():
+                box = Crate()
+                return box._a, getattr(box, "_b"), box.total()
+        """,
+    )
+    assert printed == "(1, 2, 7)"
+
+
 @pytest.mark.parametrize("name", model_names())
 def test_each_linked_definition_leads_back_to_its_line_in_the_source(name):
     linked = linked_model(name)
     for stem, source in {"wjio/__init__": linked.package, **linked.others}.items():
         for line, place in zip(source.splitlines(), linked.places[stem], strict=True):
             if keyword := re.match(r" *(def|class|raise|while|except)\b", line):
+                if "forget_start_up" in line:  # which the linker writes
+                    continue
                 original = (ROOT / "firmware" / place[0]).read_text().splitlines()[place[1] - 1]
                 assert original.strip().startswith(keyword[1]), place
 

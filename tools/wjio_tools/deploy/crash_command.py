@@ -15,6 +15,7 @@ from wjio_tools.errors import UserError
 _MOST_BYTES = 20_000
 _FRAME = re.compile(r'( *File ")([^"]+)", line ([0-9]+)(.*)')
 _LINKED_NAME = re.compile(r"wjio/.*@[0-9a-f]{8}")
+_SHORTENED = re.compile(r", in _[0-9]+$")  # by the linker
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -57,7 +58,8 @@ def explain(report: str, line_map: LineMap) -> list[str]:
     for line in _CONTROL.sub("", report).rstrip().split("\n"):
         frame = _FRAME.fullmatch(line)
         if frame and (place := line_map.find(frame[2], int(frame[3]))):
-            lines.append(f'{frame[1]}firmware/{place[0]}", line {place[1]}{frame[4]}')
+            function = _SHORTENED.sub("", frame[4])
+            lines.append(f'{frame[1]}firmware/{place[0]}", line {place[1]}{function}')
             if text := line_map.text_at(place):
                 lines.append(f"    {text}")
         else:

@@ -22,7 +22,7 @@ Tree = dict[str, bytes]
 """Each file's content by its path, which has no leading slash."""
 
 _ONLY_TYPES = ("wjio/interfaces.py", "wjio/module/description.py")
-_REPL = "wjio.repl"
+_FOR_USERS = ("wjio.program.api", "wjio.program.rows", "wjio.repl")
 _NEIGHBOURS = "wjio/lib"  # the files that a program imports
 
 
@@ -43,14 +43,22 @@ def make_tree(
     return tree
 
 
-def link_model(model: Model) -> Linked:
+def link_model(model: Model, has_program: bool = False) -> Linked:
     loaded_by_name = {
         f"wjio.models.{model.name.lower()}": ("RANGES", "describe"),
         model.service: ("open_service",),
-        _REPL: ("read", "write"),
+        "wjio.repl": ("read", "write"),
+        "wjio.by_hand": ("Terminals",),
     }
     late = "" if is_serial(model) else model.service
-    return link(MAIN_PY, loaded_by_name, late, apart=[_REPL])
+    return link(
+        MAIN_PY,
+        loaded_by_name,
+        late,
+        apart=("wjio.repl", "wjio.by_hand"),
+        for_users=_FOR_USERS,
+        never_imported=() if has_program else ("wjio.program.runner",),
+    )
 
 
 def _needs_modules(part: Part) -> bool:
@@ -59,7 +67,7 @@ def _needs_modules(part: Part) -> bool:
 
 
 def _linked_code(part: Part, architecture: str) -> Tree:
-    linked, line_map = link_model(part.model), LineMap()
+    linked, line_map = link_model(part.model, bool(part.program)), LineMap()
     tree = {"main.py": linked.main.encode()}
     line_map.add("main.py", linked.places["main"])
     for stem, source in {"wjio/__init__": linked.package, **linked.others}.items():

@@ -1,8 +1,10 @@
 """Puts literals in the place of their names, as `const` does within one module."""
 
 import ast
+import re
 from collections import Counter
 
+_CAPITALS = re.compile(r"_?[A-Z][A-Z0-9_]")  # Merging may have added a module's name behind.
 _SMALL_INT_LIMIT = 1 << 30
 _LITERAL = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Tuple, ast.Load)
 
@@ -16,9 +18,10 @@ def inline_constants(tree: ast.Module) -> None:
     inliner = _Inliner()
     for statement in tree.body:
         match statement:
-            case ast.Assign(targets=[ast.Name(id=name)]) if name.isupper() and stores[name] == 1:
-                value = _constant(inliner.visit(statement.value))
-                if value is not None:
+            case ast.Assign(targets=[ast.Name(id=name)]) if _CAPITALS.match(name):
+                statement.value = _without_const(inliner.visit(statement.value))
+                value = _constant(statement.value)
+                if value is not None and stores[name] == 1:
                     inliner.values[name] = value
     inliner.visit(tree)
 
@@ -34,10 +37,14 @@ class _Inliner(ast.NodeTransformer):
         return node
 
 
-def _constant(value: ast.expr) -> object:
+def _without_const(value: ast.expr) -> ast.expr:
     match value:
         case ast.Call(func=ast.Name(id="const"), args=[inner]):
-            value = inner
+            return inner
+    return value
+
+
+def _constant(value: ast.expr) -> object:
     if not all(isinstance(node, _LITERAL) for node in ast.walk(value)):
         return None
     result = eval(ast.unparse(value))  # literals and operators, from our own source

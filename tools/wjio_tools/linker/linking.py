@@ -7,9 +7,11 @@ from pathlib import Path
 
 from wjio_tools.linker.constants import inline_constants
 from wjio_tools.linker.merging import Namespace
+from wjio_tools.linker.names import drop_class_labels, shorten_names
 from wjio_tools.linker.printing import Place, print_statements
-from wjio_tools.linker.pruning import drop_unused
+from wjio_tools.linker.pruning import drop_unused, drop_unused_members
 from wjio_tools.linker.source_module import PACKAGE, SourceModule, bound_names, used_names
+from wjio_tools.linker.start_up import HOOK, start_up_functions, write_hook
 
 _PACKAGE_STEM = f"{PACKAGE}/__init__"
 # Reads and sampling steps call these. Missing them in a large table of globals costs up to 60 us.
@@ -39,39 +41,47 @@ def link(
     loaded_by_name: Mapping[str, Collection[str]],
     late: str = "",
     apart: Collection[str] = (),
+    for_users: Collection[str] = (),
+    never_imported: Collection[str] = (),
 ) -> Linked:
     """`loaded_by_name` gives the modules that no import statement names, and what is used of each.
 
     All goes into one file, except what only `late`, a module in `apart` or an import inside a
     function needs. Each of those gets a file at its own path, which loads when it is imported.
+    Start-up loads `late`. Those in `apart` run in place of the firmware, never after it.
+    Users' code calls the modules in `for_users`, so what they offer stays as it is.
+    A function may import those in `never_imported`, but that line does not run on this board.
     """
     entry = SourceModule("main", main)
-    namespace = Namespace([*entry.needs(), *loaded_by_name])
+    namespace = Namespace([*entry.needs(), *loaded_by_name], never_imported)
     early = [name for name in loaded_by_name if name != late and name not in apart]
-    package = _File(PACKAGE, _PACKAGE_STEM, [], namespace.closure([*entry.needs(), *early]))
-    files = [package]
-    for name in filter(None, [late, *apart, *namespace.imported_late()]):
-        if not any(name in file.held and file.module in (PACKAGE, late, name) for file in files):
-            bases = [file for file in files if file.module in (PACKAGE, late)]
-            held = [n for n in namespace.closure([name]) if not any(n in b.held for b in bases)]
-            files.append(_File(name, namespace.modules[name].stem, bases, held))
-
+    files = _plan_files(namespace, [*entry.needs(), *early], late, apart)
     homes = {name: file.module for file in reversed(files) for name in file.held}
     homes |= {file.module: file.module for file in files}
     exports = dict(entry.imported)
-    for module, names in loaded_by_name.items():
-        exports |= {name: (module, name) for name in names}
+    for module, used in loaded_by_name.items():
+        exports |= {name: (module, name) for name in used}
+
     merged = namespace.merge(homes, exports)
     inline_constants(ast.Module(list(merged), []))
     kept = drop_unused(list(merged), exports)
+    offered = _offered_names(each for each in kept if merged[each].name in for_users)
+    drop_unused_members([*kept, *entry.body], offered)
+    for file in files:
+        file.body = [each for each in kept if merged[each].name in file.held]
+    done = start_up_functions([each for each in kept if merged[each].name not in apart])
+    for file in files:
+        if file.module in (PACKAGE, late):
+            write_hook(file.body, done, then="" if file.bases else late)
+    for file in files:
+        file.body[:0] = _imports(file, namespace.foreign_imports)
+    drop_class_labels(kept)
+    shorten_names([file.body for file in files], {*exports, *offered, HOOK})
 
     sources, places = {}, {}
     for file in files:
-        file.body = [each for each in kept if merged[each].name in file.held]
-        whole = file.body + (_stand_in_for(early) if file is package else [])
-        whole[:0] = _imports(file, used_names(whole), namespace.foreign_imports)
+        whole = file.body if file.bases else [*_bind_builtins(), *file.body, *_stand_in_for(early)]
         sources[file.stem], places[file.stem] = print_statements(whole, merged)
-
     own_import = ast.ImportFrom(PACKAGE, [ast.alias(name) for name in entry.imported], 0)
     main_body = [*entry.foreign_imports, own_import, *entry.body]
     main_source, places["main"] = print_statements(main_body, dict.fromkeys(entry.body, entry))
@@ -79,16 +89,39 @@ def link(
     return Linked(main_source, package_source, tuple(namespace.modules), sources, places)
 
 
-def _imports(file: _File, used: set[str], foreign: Mapping[str, ast.stmt]) -> list[ast.stmt]:
-    lacking = used - _defined(file)
+def _plan_files(
+    namespace: Namespace, roots: list[str], late: str, apart: Collection[str]
+) -> list[_File]:
+    files = [_File(PACKAGE, _PACKAGE_STEM, [], namespace.closure(roots))]
+    for name in filter(None, [late, *apart, *namespace.imported_late()]):
+        bases = [file for file in files if file.module in (PACKAGE, late)]
+        loaded = {module for base in bases for module in base.held}
+        if name not in loaded and all(file.module != name for file in files):
+            held = [module for module in namespace.closure([name]) if module not in loaded]
+            files.append(_File(name, namespace.modules[name].stem, bases, held))
+    return files
+
+
+def _offered_names(statements: Iterable[ast.stmt]) -> set[str]:
+    """Return the public names of functions, their arguments, and attributes."""
+    nodes = (node for statement in statements for node in ast.walk(statement))
+    names = (getattr(node, key, "_") for node in nodes for key in ("name", "arg", "attr"))
+    return {name for name in names if name and not name.startswith("_")}
+
+
+def _imports(file: _File, foreign: Mapping[str, ast.stmt]) -> list[ast.stmt]:
+    lacking = used_names(file.body) - _defined(file)
     statements = [statement for name, statement in foreign.items() if name in lacking]
     statements += [
         ast.ImportFrom(base.module, [ast.alias(name) for name in names], 0)
         for base in file.bases
         if (names := sorted(lacking & _defined(base)))
     ]
-    builtins = [f"{name} = {name}" for name in _HOT_BUILTINS if name in lacking and not file.bases]
-    return statements + ast.parse("\n".join(builtins)).body
+    return statements
+
+
+def _bind_builtins() -> list[ast.stmt]:
+    return ast.parse("\n".join(f"{name} = {name}" for name in _HOT_BUILTINS)).body
 
 
 def _defined(file: _File) -> set[str]:

@@ -9,7 +9,8 @@ _Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
 
 class Namespace:
-    def __init__(self, roots: Iterable[str]) -> None:
+    def __init__(self, roots: Iterable[str], never_imported: Collection[str] = ()) -> None:
+        self._never_imported = never_imported
         self.modules: dict[str, SourceModule] = {}
         self._names: dict[tuple[str, str], str] = {}  # (module, name there): name here
         for name in roots:
@@ -20,7 +21,8 @@ class Namespace:
 
     def imported_late(self) -> list[str]:
         """Return the modules that are imported inside functions."""
-        return [str(node.module) for each in self.modules.values() for node in each.late_imports]
+        names = (node.module for each in self.modules.values() for node in each.late_imports)
+        return [name for name in names if name and name not in self._never_imported]
 
     def closure(self, roots: Iterable[str]) -> list[str]:
         """Return these modules, and all that load with them."""
@@ -53,7 +55,8 @@ class Namespace:
         }
         for module in self.modules.values():
             for node in module.late_imports:
-                self._redirect(node, module, homes)
+                if node.module not in self._never_imported:
+                    self._redirect(node, module, homes)
         return merged
 
     def resolve(self, module: str, name: str) -> str | SourceModule:

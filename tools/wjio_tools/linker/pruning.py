@@ -1,4 +1,4 @@
-"""Drops the definitions that a board never uses, such as the rows of other models."""
+"""Drops what a board never uses: other models' rows, and what only the host tools read."""
 
 import ast
 from collections.abc import Collection
@@ -15,3 +15,36 @@ def drop_unused(statements: list[ast.stmt], exports: Collection[str]) -> list[as
             del waiting[statement]
             wanted |= used_names([statement])
     return [statement for statement in statements if statement not in waiting]
+
+
+def drop_unused_members(statements: list[ast.stmt], offered: Collection[str]) -> None:
+    """Drop methods and attributes that the firmware never reads, unless they are `offered`."""
+    while True:
+        read = set(offered)
+        for node in ast.walk(ast.Module(statements, [])):
+            match node:
+                case ast.Attribute(attr=name, ctx=ast.Load()) | ast.Constant(value=str(name)):
+                    read.add(name)
+                case ast.AugAssign(target=ast.Attribute(attr=name)):
+                    read.add(name)
+        if not sum(_prune(node, read) for node in statements if isinstance(node, ast.ClassDef)):
+            return
+
+
+def _prune(node: ast.ClassDef | ast.FunctionDef, read: set[str]) -> int:
+    """Return how many statements went."""
+    kept = [statement for statement in node.body if not _is_unread(statement, node, read)]
+    count, node.body = len(node.body) - len(kept), kept or [ast.Pass()]
+    return count + sum(_prune(each, read) for each in kept if isinstance(each, ast.FunctionDef))
+
+
+def _is_unread(statement: ast.stmt, parent: ast.stmt, read: set[str]) -> bool:
+    match statement, parent:
+        case ast.Assign([ast.Attribute(ast.Name("self"), name)], ast.Name() | ast.Constant()), _:
+            return name not in read
+        case (
+            (ast.FunctionDef(name) | ast.Assign([ast.Name(name)], ast.Constant())),
+            ast.ClassDef(),
+        ):
+            return name not in read and not name.endswith("__")
+    return False

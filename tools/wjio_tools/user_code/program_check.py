@@ -40,6 +40,10 @@ def _check_names(file: PythonFile) -> None:
             node.returns = None
         elif isinstance(node, ast.AnnAssign):
             node.annotation = ast.copy_location(ast.Constant(None), node)
+        elif isinstance(node, ast.Raise) and "KeyboardInterrupt" in ast.unparse(node):
+            raise mistake(
+                file.path, node.lineno, "that would stop the firmware; raise another error"
+            )
     found = checker.Checker(tree, builtins=_COMPILERS_NAMES).messages
     for each in sorted(found, key=lambda message: message.lineno):
         if isinstance(each, messages.UndefinedName | messages.UndefinedLocal):
