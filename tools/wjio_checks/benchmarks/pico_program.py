@@ -52,7 +52,8 @@ def measure(runtime: Path, has_program: bool, seconds: float = 6) -> ProgramCost
     chips = Circuit(circuit(part, board), pico.i2c, pico.clock)
     chips.signals[0] = lambda at_us: 16.0 if at_us // 800_000 % 2 else 8.0
     pico.run_for(_START_US)
-    dither, times_us, rates = random.Random(0), [], []
+    dither, times_us = random.Random(0), []
+    rates: list[float] = []
     while (passed_s := (pico.clock.exact_us() - _START_US) / 1e6) < seconds:
         pico.run_for(dither.uniform(0, 200))
         exchange = pico.rs485.exchange(READ_EIGHT)
