@@ -14,7 +14,7 @@ from wjio_checks.lan.packets import COMPUTER_IP, Datagram
 from wjio_checks.lan.scenarios import NAME, READ_NAME, new_master, reply_ms
 from wjio_checks.lan.sockets import TcpSocket
 from wjio_checks.lan.virtual_wj80 import VirtualWj80
-from wjio_checks.lan.wj80 import DATA_PORT, HTTP_PORT, websocket_frame
+from wjio_checks.lan.wj80 import DATA_PORT, HTTP_PORT, mbap, websocket_frame
 from wjio_tools.deploy.page import make_page
 from wjio_tools.virtual.board import Board
 from wjio_tools.virtual.clock import Clock
@@ -150,6 +150,28 @@ def test_a_client_that_asks_and_closes_at_once_still_gets_its_reply(start, board
 def test_forty_requests_at_once_get_forty_replies(start, board):
     wj80 = start(board, work_mode="modbus_tcp")
     assert wj80.ask(wj80.connect(), READ_NAME * 40, NAME * 40) == NAME * 40
+
+
+@on_both
+def test_bursts_of_short_packets_are_answered_in_full(start, board):
+    """Each fills an RP2's packet buffers, which the client's acknowledgements need too."""
+    wj80 = start(board, work_mode="tcp_server")
+    client = wj80.connect()
+    wj80.run_for(10)
+    for _ in range(6):
+        for _ in range(16):
+            client.send(b"$02\r")
+        wj80.run_for(1)
+    wj80.wait_for(lambda: client.received == b"!022\r" * 96, 5000)
+
+
+def test_a_master_that_polls_but_never_reads_holds_the_others_up_for_under_2_s(start):
+    wj80 = start(RP2, work_mode="modbus_tcp")
+    live, deaf = new_master(wj80), new_master(wj80)
+    deaf.is_reading = False
+    while not deaf.has_ended:
+        deaf.send(mbap("03 0000 007D"))
+        assert reply_ms(wj80, live) < 2000
 
 
 @on_both

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from wjio.interfaces import Bytes, Clock
+    from wjio.net.tasks import Tasks
     from wjio.net.tcp import Tcp
 
     Handler = Callable[["Connection"], Awaitable[None]]
@@ -21,11 +22,12 @@ _STALL_MS = const(5000)  # for a peer to make room; lwIP takes up to 3 s to repe
 _FAILING_MS = const(500)
 _LONGEST_PAUSE_MS = const(16)
 _SENDS_BEFORE_STREAM = const(3)
-_QUICK_LOOKS = const(100)
 
 
 class Connection:
     """It is in `members` while open, behind those that were heard longer ago."""
+
+    _open_count = 0  # on all ports
 
     def __init__(self, tcp: "Tcp", clock: "Clock", members: "list[Connection]") -> None:
         self.left_ms = 0  # until it is dropped; 0 is no limit
@@ -34,8 +36,8 @@ class Connection:
         self.is_failing = False  # The peer keeps us waiting, so it is the first to make room.
         self.task: Any = None
         # The first waits, and may still give None. The others never wait, and give None instead.
-        self.readinto = asyncio.StreamReader(tcp.socket).readinto
-        self.readinto_now, self.write_now = tcp.socket.readinto, tcp.write
+        self.readinto = tcp.readinto
+        self.readinto_now, self.write_now = tcp.readinto_now, tcp.write
         self._tcp = tcp
         self._ticks_ms, self._ticks_diff = clock.ticks_ms, clock.ticks_diff
         self._active_ms = clock.ticks_ms()
@@ -43,7 +45,12 @@ class Connection:
         self._sends = 0  # since the peer was last heard
         self._members = members
 
-    async def run(self, handler: "Handler") -> None:
+    def start(self, tasks: "Tasks", handler: "Handler") -> None:
+        self.task = tasks.start(self._run, handler)
+        self._members.append(self)
+        Connection._open_count += 1
+
+    async def _run(self, handler: "Handler") -> None:
         try:
             await handler(self)
         except (OSError, EOFError, MemoryError):
@@ -67,7 +74,7 @@ class Connection:
     def readinto_soon(self, buffer: "Bytes") -> "int | None":
         """Read what comes sooner than asyncio could hand it over, unless others may be waiting."""
         readinto_now = self.readinto_now
-        for _ in range(_QUICK_LOOKS if len(self._members) == 1 else 0):
+        for _ in range(self._tcp.quick_looks if Connection._open_count == 1 else 0):
             count: int | None = readinto_now(buffer)
             if count is not None:
                 return count
@@ -99,10 +106,10 @@ class Connection:
         if is_failing != self.is_failing:
             self.is_failing = is_failing
             self._tcp.set_expendable(is_failing)
-        if self.left_ms > elapsed_ms:
-            self.left_ms -= elapsed_ms
-        elif self.left_ms:
+        if 0 < self.left_ms <= elapsed_ms or (is_failing and self._tcp.is_hoarding()):
             self.drop()
+        elif self.left_ms:
+            self.left_ms -= elapsed_ms
 
     def drop(self) -> None:
         """End it from another task."""
@@ -112,6 +119,7 @@ class Connection:
     def close(self) -> None:
         if self in self._members:
             self._members.remove(self)
+            Connection._open_count -= 1
             try:
                 if self.farewell and not self._is_sending:
                     self.write_now(self.farewell, len(self.farewell))

@@ -48,8 +48,7 @@ class Pool:
         """If this fails, the socket is closed."""
         try:
             connection = Connection(self._tcp_class(sock), self._clock, self.members)
-            connection.task = self._tasks.start(connection.run, handler)
-            self.members.append(connection)
+            connection.start(self._tasks, handler)
         except (OSError, MemoryError):
             sock.close()
             raise

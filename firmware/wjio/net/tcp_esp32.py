@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Esp32Tcp(Tcp):
+    quick_looks = 8
+
     def __init__(self, sock: "Any") -> None:
         super().__init__(sock)
         self._is_stream = False

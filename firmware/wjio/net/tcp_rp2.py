@@ -6,12 +6,14 @@ Through `socket` alone, one peer that vanishes takes the rest down with it:
   a socket that must not block. Nothing tells how much is unacknowledged.
 - Closed, it keeps its place for another 10 s. Nothing aborts a connection.
 
-And what a peer sends before `accept` is held back for up to 250 ms.
+What a peer sends before `accept` is held back for up to 250 ms. And one peer's unread packets can
+fill the buffers through which everything comes in.
 
-lwIP's record of a connection, `struct tcp_pcb`, has the cure for all three, so this file goes to it
+lwIP's record of a connection, `struct tcp_pcb`, has the cure for all this, so this file goes to it
 directly. `has_known_layout` must be true before anything else here is used.
 """
 
+import asyncio
 import errno
 import socket
 
@@ -42,6 +44,10 @@ _SND_QUEUELEN = const(142)
 _REFUSED_DATA = const(160)
 _KEEP_IDLE = const(188)
 
+# Offsets in struct pbuf, which holds one packet
+_NEXT = const(0)
+_LEN = const(10)
+
 _ESTABLISHED = const(4)
 _CLOSE_WAIT = const(7)
 _LOWEST_PRIO = const(1)
@@ -55,6 +61,7 @@ _TRIAL_BACKLOG = const(77)
 # Each connection's share. Five leave room for their FINs, and for ARP, DHCP and mDNS.
 _SHARE_SEGMENTS = const(5)
 _SHARE_BYTES = const(1300)
+_SHARE_PACKETS = const(3)  # of the 16 that can have come in, however short they are
 _SEGMENT_OVERHEAD_BYTES = const(100)
 _LONGEST_PIECE = const(512)  # Two fit in a share, and a peer acknowledges every second at once.
 
@@ -82,12 +89,16 @@ def has_known_layout() -> bool:
 
 
 class Rp2Tcp(Tcp):
+    quick_looks = 8
+
     def __init__(self, sock: "Any") -> None:
         self._address = address = id(sock)
         pcb = mem32[address + _PCB]
         if not pcb:
             raise OSError(errno.ENOTCONN)
         super().__init__(sock)
+        self._read = asyncio.StreamReader(sock).read
+        self.readinto, self.readinto_now = self._await_packet, self._read_packet
         self.write = self._write_within_share
         self._buffer_bytes = mem16[pcb + _SND_BUF]
         # lwIP runs in an interrupt. Nothing here may branch, since a branch lets a timer's
@@ -103,9 +114,26 @@ class Rp2Tcp(Tcp):
         if state == _CLOSE_WAIT and not (held or incoming):  # The socket has missed this FIN.
             raise OSError(errno.ENOTCONN)
 
+    def is_hoarding(self) -> bool:
+        packet = mem32[self._address + _INCOMING]
+        for _ in range(_SHARE_PACKETS):
+            packet = packet and mem32[packet + _NEXT]
+        return bool(packet)
+
     def set_expendable(self, is_expendable: bool) -> None:
         if pcb := mem32[self._address + _PCB]:
             mem8[pcb + _PRIO] = _LOWEST_PRIO if is_expendable else _NORMAL_PRIO
+
+    async def _await_packet(self, buffer: "Bytes") -> "int | None":
+        await self._read(0)
+        return self._read_packet(buffer)
+
+    def _read_packet(self, buffer: "Bytes") -> "int | None":
+        """Take one at a time. Between two replies a buffer then comes free, for the peer's ACK."""
+        packet = mem32[self._address + _INCOMING]
+        length = mem16[packet + _LEN] if packet else len(buffer)
+        count: int | None = self.socket.readinto(buffer, length)
+        return count
 
     def _write_within_share(self, data: "Bytes", length: int) -> "int | None":
         """Each write makes one segment, so what it takes is known beforehand."""

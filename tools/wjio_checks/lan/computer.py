@@ -13,6 +13,7 @@ _FIRST_SYN_RETRY_MS = 1000  # Like the next, it doubles with each try.
 _FIRST_RETRY_MS = 200
 _ACK_DELAY_MS = 200  # unless a second segment comes
 _SEGMENT_BYTES = 536
+_FIRST_IN_FLIGHT = 10  # Each segment that is acknowledged adds one.
 _WINDOW_BYTES = 8192
 _FIRST_FREE_PORT = 49152
 
@@ -27,7 +28,10 @@ class Client:
         self._computer = computer
         self._ports = port, board_port
         self._has_vanished = self._has_closed = False
-        self._sequence = self._expected = self._unread_bytes = self._owed_acks = 0
+        self._queued_to = self._sent_to = self._highest_sent = self._expected = 0
+        self._unread_bytes = self._owed_acks = 0
+        self._most_in_flight = _FIRST_IN_FLIGHT
+        self._timer = object()
         self._unacknowledged: list[Segment] = []
 
     def send(self, data: bytes) -> None:
@@ -50,26 +54,24 @@ class Client:
         self._queue(SYN | ACK if answering else SYN)
 
     def hear(self, segment: Segment) -> None:
-        if self._has_vanished or self.was_reset:
+        if self._is_over():
             return
         if segment.flags & RST:
             self.has_ended = self.was_reset = True
             return
-        self._unacknowledged = [s for s in self._unacknowledged if s.end > segment.acknowledged]
-        if not self.is_connected and segment.flags & ACK:
-            self._complete_handshake(segment)
-        elif segment.end != segment.sequence:
+        left = [each for each in self._unacknowledged if each.end > segment.acknowledged]
+        progress, self._unacknowledged = len(self._unacknowledged) - len(left), left
+        if not self.is_connected and progress:
+            self.is_connected = True
+            if segment.flags & SYN:
+                self._expected = segment.end
+                self._acknowledge()
+        if segment.end != segment.sequence and not segment.flags & SYN:
             self._take(segment)
-
-    def _complete_handshake(self, segment: Segment) -> None:
-        self.is_connected = True
-        if segment.flags & SYN:
-            self._expected = segment.end
-            self._transmit(Segment(*self._ports, segment.acknowledged, 0, ACK))
-        elif segment.data:
-            self._take(segment)
-        for waiting in self._unacknowledged:
-            self._repeat(waiting, _FIRST_RETRY_MS)
+        if progress:
+            self._most_in_flight += progress
+            self._set_timer(_FIRST_RETRY_MS)
+            self._send_waiting()
 
     def _take(self, segment: Segment) -> None:
         if segment.sequence != self._expected or len(segment.data) > self._window_bytes():
@@ -93,24 +95,40 @@ class Client:
             self._acknowledge()
 
     def _acknowledge(self) -> None:
-        self._transmit(Segment(*self._ports, self._sequence, 0, ACK))
+        self._transmit(Segment(*self._ports, self._highest_sent, 0, ACK))
 
     def _queue(self, flags: int, data: bytes = b"") -> None:
-        segment = Segment(*self._ports, self._sequence, 0, flags, data)
-        self._sequence = segment.end
-        self._unacknowledged.append(segment)
-        if flags & SYN:
-            self._repeat(segment, _FIRST_SYN_RETRY_MS)
-        elif self.is_connected:
-            self._repeat(segment, _FIRST_RETRY_MS)
+        if not self._unacknowledged:
+            self._set_timer(_FIRST_SYN_RETRY_MS if flags & SYN else _FIRST_RETRY_MS)
+        self._unacknowledged.append(Segment(*self._ports, self._queued_to, 0, flags, data))
+        self._queued_to = self._unacknowledged[-1].end
+        self._send_waiting()
 
-    def _repeat(self, segment: Segment, wait_ms: int) -> None:
-        if segment in self._unacknowledged and not (self._has_vanished or self.was_reset):
-            self._transmit(segment)
-            self._computer.later(wait_ms, lambda: self._repeat(segment, 2 * wait_ms))
+    def _send_waiting(self) -> None:
+        for segment in self._unacknowledged[: self._most_in_flight if self.is_connected else 1]:
+            if segment.end > self._sent_to:
+                self._sent_to = segment.end
+                self._highest_sent = max(self._highest_sent, segment.end)
+                self._transmit(segment)
+
+    def _set_timer(self, wait_ms: int) -> None:
+        timer = self._timer = object()
+
+        def start_over() -> None:
+            if timer is self._timer and self._unacknowledged and not self._is_over():
+                self._sent_to = 0
+                if self.is_connected:
+                    self._most_in_flight = 1
+                self._set_timer(2 * wait_ms)
+                self._send_waiting()
+
+        self._computer.later(wait_ms, start_over)
+
+    def _is_over(self) -> bool:
+        return self._has_vanished or self.was_reset
 
     def _transmit(self, segment: Segment) -> None:
-        if not self._has_vanished:
+        if not self._is_over():
             self._owed_acks = 0
             self._computer.transmit(
                 segment._replace(acknowledged=self._expected, window_bytes=self._window_bytes())

@@ -16,6 +16,7 @@ class Build:
     connections: int  # those that are closing among them
     segments: int  # shared by all
     heap_bytes: int  # likewise
+    packet_buffers: int  # likewise, for what has come in and is unread
     queue_length: int  # of one connection
     send_buffer_bytes: int
     mss_bytes: int
@@ -25,10 +26,10 @@ class Build:
 
 
 # extmod/lwip-include/lwipopts_common.h and extmod/modlwip.c
-RP2 = Build(5, 32, 8000, 32, 6400, 800, False, True, 10_000)
+RP2 = Build(5, 32, 8000, 16, 32, 6400, 800, False, True, 10_000)
 # ports/esp32/boards/sdkconfig.base and ESP-IDF's defaults. The heap is what a WJ80 leaves ESP-IDF,
 # and a closed connection repeats its FIN twelve times.
-ESP32 = Build(12, 1000, 30_000, 16, 5760, 1440, True, False, 1_140_000)
+ESP32 = Build(12, 1000, 30_000, 1000, 16, 5760, 1440, True, False, 1_140_000)
 
 
 class State(IntEnum):
@@ -52,7 +53,7 @@ class Pcb:
     is_accepted: bool = False
     refused: bytes = b""
     is_fin_refused: bool = False
-    incoming: bytes = b""
+    incoming: list[bytes] = field(default_factory=list)  # packet by packet
     has_seen_end: bool = False
     queue: list[Segment] = field(default_factory=list)  # unacknowledged, whether sent or not
     sent_to: int = 0  # sequence numbers, like the next three
@@ -122,6 +123,8 @@ class Lwip:
         pcb = next((pcb for pcb in self.pcbs if pcb.ports == ports), None)
         if self.build.allocates_whole_segments and not self._has_memory(more_segments=1):
             return  # An ESP32's driver takes its buffers from the same heap.
+        if sum(len(each.incoming) for each in self.pcbs) >= self.build.packet_buffers:
+            return
         if pcb and segment.flags & RST:
             self._free(pcb)
         elif pcb:
@@ -157,8 +160,8 @@ class Lwip:
         is_refused = self.build.holds_data_until_accept and not pcb.is_accepted
         if is_refused:
             pcb.refused = segment.data
-        else:
-            pcb.incoming += segment.data
+        elif segment.data:
+            pcb.incoming.append(segment.data)
         if segment.flags & FIN and pcb.state == State.ESTABLISHED:
             pcb.state = State.CLOSE_WAIT
             # A FIN without data is offered only once, so a socket that is made later misses it.
@@ -166,7 +169,7 @@ class Lwip:
 
     def _offer_refused(self, pcb: Pcb) -> None:
         if pcb.refused and pcb.is_accepted:
-            pcb.incoming, pcb.refused, pcb.has_seen_end = pcb.refused, b"", pcb.is_fin_refused
+            pcb.incoming, pcb.refused, pcb.has_seen_end = [pcb.refused], b"", pcb.is_fin_refused
 
     def _run_fast_timer(self) -> None:
         for pcb in self.pcbs:

@@ -7,7 +7,7 @@ from wjio_checks.lan.lwip import RP2, Pcb
 from wjio_checks.lan.sockets import Sockets, TcpSocket
 
 _FIRST_PCB, _PCB_BYTES = 0x2001_0000, 196
-_A_BUFFER = 0x2002_0000
+_A_BUFFER, _BUFFER_BYTES = 0x2008_0000, 16
 _PEER_WINDOW_BYTES = 8192
 
 
@@ -15,12 +15,18 @@ class Rp2Memory:
     def __init__(self, sockets: Sockets) -> None:
         self._sockets = sockets
         self._moved = b""  # data that has left a pcb, and not yet reached a socket
+        self._chain: list[bytes] = []  # the unread packets of the socket last looked at
         self._seen: list[TcpSocket] = []  # so that an address outlasts its connection
 
     def __getitem__(self, address: int) -> int:
+        index, offset = divmod(address - _A_BUFFER, _BUFFER_BYTES)
+        if 0 <= index < len(self._chain):
+            following = (address + _BUFFER_BYTES) * (index + 1 < len(self._chain))
+            return {0: following, 10: len(self._chain[index])}[offset]
         sock, offset = self._find(address)
         pcb = sock.pcb
         if address - offset == id(sock):
+            self._chain = pcb.incoming
             pcb_address = self._pcb_address(sock) if sock.is_connected() else 0
             return {4: pcb_address, 8: sock.backlog or _A_BUFFER * bool(pcb.incoming)}[offset]
         return _fields(pcb, id(sock))[offset]
@@ -35,7 +41,7 @@ class Rp2Memory:
         elif offset == 160 and not value:
             self._moved, pcb.refused = pcb.refused, b""
         elif offset == 8 and value == _A_BUFFER:
-            pcb.incoming, self._moved = self._moved, b""
+            pcb.incoming, self._moved = [self._moved], b""
         else:
             raise KeyError(address)
 

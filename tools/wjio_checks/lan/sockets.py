@@ -111,9 +111,14 @@ class TcpSocket(_Socket):
         is_low = build.send_buffer_bytes - pcb.queued_bytes <= 2 * build.mss_bytes + 1
         return not (is_low or 2 * len(pcb.queue) >= build.queue_length) or not self.is_connected()
 
-    def readinto(self, buffer: Any) -> int | None:
+    def readinto(self, buffer: Any, length: int = 0xFFFF) -> int | None:
         self._require_connection()
-        data, self.pcb.incoming = self.pcb.incoming[: len(buffer)], self.pcb.incoming[len(buffer) :]
+        data, incoming = b"", self.pcb.incoming
+        while incoming and (wanted := min(length, len(buffer)) - len(data)):
+            packet = incoming.pop(0)
+            data += packet[:wanted]
+            if packet[wanted:]:
+                incoming.insert(0, packet[wanted:])
         buffer[: len(data)] = data
         return len(data) if data or self.pcb.has_seen_end else None
 
