@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,6 +18,7 @@ class CompileError(UserError):
         self.complaint = complaint
 
 
+@lru_cache(maxsize=512)
 def compile_source(source: str, shown_name: str, architecture: str) -> bytes:
     """Return the .mpy. Its tracebacks name `shown_name`, with lines and functions."""
     with TemporaryDirectory() as folder:

@@ -3,6 +3,7 @@
 import json
 from binascii import crc32
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ Tree = dict[str, bytes]
 """Each file's content by its path, which has no leading slash."""
 
 _ONLY_TYPES = ("wjio/interfaces.py", "wjio/module/description.py")
+_AT_THE_REPL = {"wjio.repl": ("read", "write"), "wjio.by_hand": ("Terminals",)}
 _FOR_USERS = ("wjio.program.api", "wjio.program.rows", "wjio.repl")
 _NEIGHBOURS = "wjio/lib"  # the files that a program imports
 
@@ -44,21 +46,19 @@ def make_tree(
 
 
 def link_model(model: Model, has_program: bool = False) -> Linked:
-    loaded_by_name = {
-        f"wjio.models.{model.name.lower()}": ("RANGES", "describe"),
-        model.service: ("open_service",),
-        "wjio.repl": ("read", "write"),
-        "wjio.by_hand": ("Terminals",),
-    }
     late = "" if is_serial(model) else model.service
-    return link(
-        MAIN_PY,
-        loaded_by_name,
-        late,
-        apart=("wjio.repl", "wjio.by_hand"),
-        for_users=_FOR_USERS,
-        never_imported=() if has_program else ("wjio.program.runner",),
-    )
+    return _link(model.name, model.service, late, has_program)
+
+
+@cache  # It takes about a second.
+def _link(model_name: str, service: str, late: str, has_program: bool) -> Linked:
+    loaded_by_name = {
+        f"wjio.models.{model_name.lower()}": ("RANGES", "describe"),
+        service: ("open_service",),
+        **_AT_THE_REPL,
+    }
+    never_imported = () if has_program else ("wjio.program.runner",)
+    return link(MAIN_PY, loaded_by_name, late, _AT_THE_REPL, _FOR_USERS, never_imported)
 
 
 def _needs_modules(part: Part) -> bool:
