@@ -21,7 +21,6 @@ _REPLY_START = bytes.fromhex("0001 0000 0013 01 03 10")
 _ROUNDS, _REQUESTS_PER_ROUND = 15, 2000
 _CLIENTS, _LOAD_REQUESTS, _HEAP_LOOKS = 6, 100_000, 10
 _TURNS_PER_STATE, _TURNS_PER_PAGE = 20, 500
-_WEBSOCKET_HEAP_KB = 208
 _TIMEOUT_S = 10
 
 
@@ -37,10 +36,10 @@ def main() -> None:
             f"| Round trip of a read of 8 registers; the client {client} | {ours_us:.0f} µs, "
             f"{peer_us / ours_us:.1f} times as fast | {peer_us:.0f} µs |"
         )
-    for mode, heap_kb in (("modbus_tcp", HEAP_KB), ("websocket", _WEBSOCKET_HEAP_KB)):
-        heaps = load_heap_bytes(mode, _LOAD_REQUESTS, heap_kb)
+    for mode in ("modbus_tcp", "websocket"):
+        heaps = load_heap_bytes(mode, _LOAD_REQUESTS, HEAP_KB)
         print(
-            f"| Heap in use of {heap_kb} KB, `{mode}`: first, largest and last look | "
+            f"| Heap in use of {HEAP_KB} KB, `{mode}`: first, largest and last look | "
             f"{heaps[0]:,}; {max(heaps):,}; {heaps[-1]:,} bytes | |"
         )
 

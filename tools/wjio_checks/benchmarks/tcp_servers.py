@@ -13,7 +13,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from wjio_checks.benchmarks.peer import peer_folder
-from wjio_tools import virtual
 from wjio_tools.boards import load_board
 from wjio_tools.deploy.compiler import compile_source
 from wjio_tools.deploy.tree import make_tree, write_tree
@@ -22,7 +21,7 @@ from wjio_tools.part import parse_part
 from wjio_tools.sim.engine import find_micropython
 from wjio_tools.sim.ports import LOOPBACK, host_ports
 
-HEAP_KB = 160
+HEAP_KB = 256  # Objects are twice as large there as on a board.
 _ARCHITECTURE = "x64"  # the only desktop for which MicroPython emits machine code
 _PEER_MAIN = """\
 from umodbus.tcp import ModbusTCP
@@ -68,7 +67,7 @@ def our_server(*settings: str, heap_kb: int = HEAP_KB) -> Iterator[Server]:
         config = json.loads(tree["config.json"])
         config["network"]["http_port"] = ports.http
         tree["config.json"] = json.dumps(config).encode()
-        tree |= _compiled([Path(virtual.__file__).with_name("lean_board.py")], ".")
+        tree |= _compiled([Path(__file__).with_name("lean_board.py")], ".")
         with _run(tree, "import lean_board; lean_board.main()", heap_kb) as process:
             server = Server(process, ports.data or 0, ports.http)
             server.heap_bytes()
