@@ -7,6 +7,7 @@ import csv
 import json
 import os
 import random
+import re
 import tomllib
 from collections import Counter
 from dataclasses import replace
@@ -79,6 +80,14 @@ class Trial:
                 assert values == self.truth() if any(cells.values()) else row["note"]
         return result
 
+    def monitor(self):
+        if result := self.run("monitor", "--count=1"):
+            words = {"-": None, "on": 1, "off": 0}
+            rows = [row for row in result.rows() if row and re.fullmatch("[ad][io][0-7]", row[0])]
+            values = {row[0]: words[row[1]] if row[1] in words else float(row[1]) for row in rows}
+            assert "no data" in result.out or values == self.truth()
+        return result
+
     def write(self):
         outputs = self.device.board.outputs()
         wanted = {"do1": 1 - outputs["do"][1]} if outputs["do"] else {}
@@ -143,16 +152,16 @@ class Trial:
     def send(self):
         if "ai0" not in self.signals:
             return None
-        settings = self.device.settings
+        settings, wire, faults = self.device.settings, self.tool.sim, self.tool.sim.faults
+        wire.faults = replace(faults, reorders=False)  # A raw request has no tag.
         if settings.get("protocol", 1) == 1 and settings.get("work_mode", 4) == 4:
             result = self.run("send", "01 03 00 01 00 01")
             right = "0x1800" if self.part == "WJ128-A4" else "0x2CCC"  # 7 mA
         else:
-            wire, faults = self.tool.sim, self.tool.sim.faults
             if not settings.get("checksum"):  # Nothing can show damage to a raw command's reply.
-                wire.faults = replace(faults, damage=0)
+                wire.faults = replace(wire.faults, damage=0)
             result, right = self.run("send", "#011" if "baud" in settings else "#001"), ">+035.00"
-            wire.faults = faults
+        wire.faults = faults
         assert not result or right in result.out
         return result
 
@@ -173,6 +182,11 @@ class Trial:
         if result := self.run("calibrate", "ai0"):
             self.device.set("ai0", 12 * 0.99 + 0.01)
             assert self.device.module.ai.levels_ppm[0] == pytest.approx(600_000, abs=200)
+        return result
+
+    def reset(self):
+        if result := self.run("reset", "--yes"):
+            assert self.device.settings == Device(self.part).settings
         return result
 
     def _check_settings(self, shown):
@@ -207,11 +221,12 @@ def test_each_command_gives_the_truth_or_fails(
         (folder := tmp_path / str(seed)).mkdir()
         trial = Trial(virtual, folder, part, settings, kind)
         commands = [trial.read, trial.log, trial.write, trial.show, trial.change, trial.backup]
-        commands += [trial.restore, trial.status, trial.send, trial.export]
+        commands += [trial.restore, trial.status, trial.send, trial.export, trial.monitor]
         mix = random.Random(f"{part} {settings} {kind} {seed}")
         mix.shuffle(commands)
         trial.tool.sim.spoil(mix.random(), faults_for(mix.getrandbits(32), trial.device))
         for command in commands:
             successes[command.__name__] += bool(command())
         successes["calibrate"] += bool(trial.calibrate(monkeypatch))
+        successes["reset"] += bool(trial.reset())
     assert successes.total() >= len(SEEDS), "failing every time would be truthful, and useless"

@@ -2,6 +2,7 @@
 
 import pytest
 
+from support.virtual_wire import Device
 from support.wj80 import Wj80
 
 
@@ -102,3 +103,12 @@ def test_an_original_is_served_by_its_manuals_registers_and_commands_alone(tool_
     assert "--module WJ31-A4" in tool.refusal("write", "ao0=12", "--address=2")
     tool("write", "ao0=12", "--module=WJ31-A4@2")
     assert tool.sim.outputs(2)["ao"][0] == pytest.approx(12, abs=0.005)
+
+
+def test_extremes_have_no_value_until_there_is_a_reading(virtual):
+    tool = virtual(device := Device("WJ30-A4", ai0=12))
+    device.set("ai0", 16)
+    assert tool.values("ai0_lowest", "ai0_highest") == {"ai0_lowest": 12, "ai0_highest": 16}
+    tool("config", "channel_mask=2")
+    tool("write", "clear_extremes=1")
+    assert tool("read", "ai0_highest").rows() == [["ai0_highest", "-", "no", "reading", "yet"]]

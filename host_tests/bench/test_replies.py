@@ -143,3 +143,14 @@ def test_send_doubts_a_reply_from_where_nothing_else_answers(virtual):
     device.answer_serial = lambda request: b"!01OK\r" * (request == b"$01X\r")
     result = tool("send", "$01X")
     assert ("!01OK" in result.out, "not sure" in result.err) == (True, True)
+
+
+def test_send_shows_the_reply_to_a_function_of_a_makers_own(virtual):
+    tool = virtual(Device("WJ30-A4"))
+    assert "01 6A 06 BE EF 03 02 57 4A 37 BD" in tool("send", "01 6A 07 BEEF 03 03E8 0001").out
+
+
+def test_a_noisy_line_gets_more_tries(virtual):
+    tool = virtual(Device("WJ30-A4", di1=1))
+    each_reply(tool, lambda n, reply: [(0, reply if n < 4 or n % 6 == 0 else reply[:-1] + b"!!")])
+    assert tool.values("di", "do") == DIGITAL

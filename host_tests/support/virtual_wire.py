@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from support.master import frame
 from support.parts import describe
 from wjio.app import App
-from wjio.net import api
+from wjio.net import api, module_calls
 from wjio.net.commands import Commands
 from wjio.net.http import HttpError
 from wjio.net.pacer import Pacer
@@ -92,6 +92,17 @@ class Device:
         replies = () if self._lacks_command(request) else self._commands.replies_to(request)
         return self.after(b"".join(replies))
 
+    def answer_call(self, name, body):
+        if name == "state":
+            return self.api.state({})
+        if name == "restart":
+            self.module.request_restart()
+            return {}
+        if body is None:
+            return getattr(module_calls, name)(self.api)
+        call = {"outputs": "set_outputs", "settings": "save_settings"}.get(name, name)
+        return getattr(module_calls, call)(self.api, body)
+
     def after(self, reply):
         if self.flash.files != self._saved:  # Time stands still, so a new calibration needs this.
             self._saved = dict(self.flash.files)
@@ -144,7 +155,7 @@ class Wire:
         for module in (link, page, polling, inputs):
             monkeypatch.setattr(module, "time", clock)
         if devices[0].kind == FIRST_RELEASE:
-            for module in (api, own_block, own_commands):
+            for module in (module_calls, own_block, own_commands):
                 monkeypatch.setattr(module, "__version__", "1.0.0")
             devices[0].power_cycle()
         monkeypatch.setattr(Target, "open_port", lambda target: _SerialLink(self, target))
@@ -277,7 +288,6 @@ class _HttpConnection:
 
     def request(self, method, path, body, headers):
         device, name = self._device, path.removeprefix("/api/")
-        call = {"outputs": "set_outputs", "settings": "save_settings"} if body else {}
         if self._wire.befalls(self._wire.faults.drop / 2):
             raise TimeoutError
         if device.kind in (ORIGINAL, REFUSING_ORIGINAL):
@@ -290,8 +300,7 @@ class _HttpConnection:
             self.status, self._answer = 404, {"error": "no_such_route"}
         else:
             try:
-                answer = getattr(device.api, call.get(name, name))(json.loads(body or "{}"))
-                self._answer = device.after(answer)
+                self._answer = device.after(device.answer_call(name, body and json.loads(body)))
             except HttpError as error:
                 self.status, self._answer = error.args[0], {"error": error.args[1]}
 

@@ -47,18 +47,21 @@ class Entry:
     def is_owed(self) -> bool:
         return len(self.replies) < self.sends
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether each send has had a reply of its own, so that only a copy can follow."""
+        return len({self.request.find_reply(each) for each in self.replies}) >= self.sends
+
     def may_get(self, data: bytes) -> bool:
-        """Once each send has had its reply, only a copy of one can follow."""
-        request = self.request
-        if (reply := request.find_reply(data)) is None:
+        find_reply = self.request.find_reply
+        if (reply := find_reply(data)) is None:
             return False
-        if request.may_come_unasked:
+        if self.request.may_come_unasked or not self.is_settled:
             return True
-        different = {request.find_reply(each) for each in self.replies}
-        return reply in different or len(different) < self.sends
+        return reply in map(find_reply, self.replies)
 
     def rivals(self, request: Request[Any]) -> bool:
-        """Return whether it might claim the reply to `request`."""
+        """Return whether it is likely to claim the reply to `request`."""
         return self.is_probe or not self.replies or any(map(request.accepts, self.replies))
 
 
@@ -82,7 +85,12 @@ class Ledger:
         return self.entries[-1]
 
     def has_rival(self, request: Request[Any], own: Entry | None) -> bool:
-        return any(each.rivals(request) for each in self.entries if each is not own)
+        """`own` is the request's entry, once it has been sent."""
+        others = [each for each in self.entries if each is not own]
+        must_be_sure = not own and not request.only_reads  # It should not have to go twice.
+        return any(
+            each.rivals(request) or (must_be_sure and not each.is_settled) for each in others
+        )
 
     def may_have_overtaken(self, entry: Entry, reply: bytes, since_s: float) -> bool:
         """Return whether the reply could be to a closed request, on a link that reorders."""

@@ -31,6 +31,7 @@ __all__ = [
 ]
 
 TRIES = 3
+_MOST_SENDS = 8  # of one request: on a noisy line, or while its replies are in doubt
 _GAP_CHARACTERS = 4
 _SHORTEST_GAP_S = 0.002
 _RESPONSE_S = 0.1  # the longest in any manual
@@ -85,15 +86,18 @@ class Link(ABC):
             entry: Entry | None = None
             unconfirmed: list[Reply] = []
             misses = 0
-            while misses < tries and len(unconfirmed) <= tries:
+            for _ in range(_MOST_SENDS):
                 if fences and self._ledger.has_rival(request, entry):
                     entry = None
                     if not self._fence_off(request, fences):
-                        return None
+                        break
                 entry = entry or self._ledger.open(request)
                 data = self._try(entry, self._wait_s())
                 if data is None or (reply := request.find_reply(data)) is None:
-                    misses += 1
+                    was_claimed = request.only_reads and request.accepts(self.received)
+                    misses += not was_claimed
+                    if misses >= tries and not (tries >= TRIES and self.has_seen_damage):
+                        break
                 elif reply in unconfirmed or not self._needs_repeat(entry, data, reply):
                     self._has_needed_repeat |= misses > 0
                     return reply
@@ -212,7 +216,13 @@ class Link(ABC):
         """Send once, and return the first reply that is then booked to the entry."""
         self._transmit(entry.request.frame, entry)
         count = len(entry.replies)
-        if not self._await(lambda: len(entry.replies) > count, wait_s, entry.request):
+
+        def is_over() -> bool:
+            # On a flawless link, a reply that an older request claims was this one's after all.
+            is_claimed = self.is_flawless and entry.request.accepts(self.received)
+            return len(entry.replies) > count or is_claimed
+
+        if not self._await(is_over, wait_s, entry.request) or len(entry.replies) == count:
             return None
         if self.has_seen_copies:
             self._listen_for_second_answer()

@@ -28,6 +28,7 @@ _EXCEPTIONS = {
     DEVICE_FAILURE: "a chip or its flash failed, or the signal is too far off",
 }
 _READING_FUNCTIONS = (1, 2, 3, 4)
+_SIZED_FUNCTIONS = (*range(1, 9), 11, 12, 15, 16, 17, *range(20, 25), 43)  # that pymodbus knows
 _MIRRORED_FUNCTIONS = (5, 6, 8, 22)
 # As (function, address, count). Every original has three of different counts.
 _FENCE_READS = ((3, 0, 2), (3, 0, 1), (3, 0, 3), (3, 200, 3))
@@ -111,12 +112,15 @@ class ModbusClient:
             function, data_start or _byte_count(frame[1:-2] if self.link.baud else frame[7:])
         )
         leads = tuple(lead + each for each in starts) if self.link.baud else lead
+        is_sized = not self.link.baud or function in _SIZED_FUNCTIONS
 
         def find_reply(data: bytes) -> bytes | None:
             for at in range(len(data)):
                 if data.startswith(leads, at):
                     _, address, _, pdu = self._framer.decode(data[at:])
                     if address == self.address and len(pdu) > 1 and pdu.startswith(starts):
+                        return pdu
+                    if not is_sized and (pdu := _up_to_crc(data[at:])):
                         return pdu
             return None
 
@@ -154,6 +158,14 @@ def _byte_count(request: bytes) -> bytes:
     """Return the byte that the reply to a read of registers begins with."""
     is_read = len(request) == 5 and request[0] in (3, 4) and request[3:] <= bytes([0, 127])
     return bytes([2 * request[4]]) if is_read else b""
+
+
+def _up_to_crc(data: bytes) -> bytes:
+    """Return the PDU of an RTU frame whose length only its CRC shows, or nothing."""
+    for end in range(3, min(len(data) - 1, 255)):
+        if FramerRTU.check_CRC(data[:end], int.from_bytes(data[end : end + 2])):
+            return data[1:end]
+    return b""
 
 
 def _pdu(request: ModbusPDU) -> bytes:
