@@ -10,12 +10,14 @@ import random
 import re
 import tomllib
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 import typer
 
 from support.virtual_wire import FIRST_RELEASE, ORIGINAL, REFUSING_ORIGINAL, WJIO, Device, Faults
+from wjio_tools import UserError, connect
 
 SEEDS = range(int(os.environ.get("WJIO_LINK_SEEDS", "2")))
 MODES = ("websocket", "tcp_server", "tcp_client", "udp", "modbus_tcp")
@@ -230,3 +232,23 @@ def test_each_command_gives_the_truth_or_fails(
         successes["calibrate"] += bool(trial.calibrate(monkeypatch))
         successes["reset"] += bool(trial.reset())
     assert successes.total() >= len(SEEDS), "failing every time would be truthful, and useless"
+
+
+@pytest.mark.parametrize("kind", [FIRST_RELEASE, ORIGINAL, REFUSING_ORIGINAL])
+def test_reads_whose_replies_look_alike_never_get_each_others(virtual, kind):
+    """Without tags, and across connections, so that one leaves its replies to the next."""
+    scales = {160 + n: 1000 + n for n in range(8)}
+    device = Device("WJ30-A4", *(f"ai{n - 160}_scale={v}" for n, v in scales.items()), kind=kind)
+    wire, answered = virtual(device).sim, 0
+    for seed in range(10 * len(SEEDS)):
+        choose = random.Random(seed).choice
+        faults = Faults(*(choose((0.05, 0.3)) for _ in range(3)), 0.05, False, choose((1, 3, 8)))
+        wire.spoil(seed, faults)
+        with suppress(UserError), connect("line") as module:
+            for _ in range(15):
+                first, size = choose(range(160, 165)), choose((1, 1, 2, 3))
+                with suppress(UserError):
+                    words = module.read_registers(first, size)
+                    assert words == [scales[first + n] for n in range(size)], seed
+                    answered += 1
+    assert answered > 20 * len(SEEDS)
