@@ -11,25 +11,20 @@ from wjio.net.tcp import Tcp
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from wjio.interfaces import Bytes
 
 
 class Esp32Tcp(Tcp):
     quick_looks = 8
-
-    def __init__(self, sock: "Any") -> None:
-        super().__init__(sock)
-        self._is_stream = False
-        self._poller: Any = select.poll()
-        self._poller.register(sock, select.POLLOUT)
+    _is_stream = False
 
     def offer(self, data: "Bytes", is_stream: bool) -> "int | None":
         if is_stream != self._is_stream:
             self._is_stream = is_stream
             self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, int(not is_stream))
-        # It stops counting as writable when its buffer is half full.
-        if is_stream and not self._poller.poll(0):
-            return None
+        if is_stream:
+            poller = select.poll()  # One that was kept would cost each client RAM.
+            poller.register(self.socket, select.POLLOUT)
+            if not poller.poll(0):  # It stops counting as writable when its buffer is half full.
+                return None
         return super().offer(data, is_stream)
