@@ -5,12 +5,10 @@ from itertools import combinations
 
 import pytest
 
-from support.designs import ALL, PARTS, designed, own_board
+from support.designs import ALL, PARTS, designed
 from wjio_tools.circuits.blocks import is_inner
-from wjio_tools.circuits.design import design
 from wjio_tools.circuits.geometry import is_on
 from wjio_tools.circuits.values import in_series
-from wjio_tools.part import parse_part
 
 PACKAGE_PINS = {"SIP-3": 3, "TO-92": 3, "DIP-4": 4, "SOT-23-6": 6, "VSSOP-10": 10, "DIP-16": 16}
 PACKAGE_PINS |= {"SOT-23": 3, "DIP-8": 8, "SOIC-8": 8}
@@ -135,11 +133,12 @@ def test_every_shipped_input_stands_the_whole_supply():
     assert {each.safe_volts() for name in PARTS for each in designed(name).inputs} == {32}
 
 
-def test_a_shunt_that_nothing_can_protect_is_given_its_own_limit():
-    board = own_board("[ai]\nfull_scale = 100\nshunt_ohms = 16")
-    channel = design(parse_part("WJ20-A8"), board).inputs[0]
-    assert "fuse" not in channel.parts
-    assert channel.safe_volts() == pytest.approx(4)  # 1 W in 16 Ω
+@pytest.mark.parametrize(
+    ("name", "ohms"),
+    [("A2", 200), ("U1", 250e3), ("U2", 375e3), ("U4", 375e3), ("U5", 231e3), ("U6", 429e3)],
+)
+def test_an_inputs_resistance_is_what_the_compatibility_page_says(name, ohms):
+    assert designed(f"WJ128-{name}").inputs[0].ohms() == ohms
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def everything_at(design, share):
 
 
 def cases(design):
-    lowest = -1 if design.part.model.range.bipolar and design.part.model.name != "WJ30" else 0
+    lowest = -1 if design.part.model.range.bipolar else 0
     high, low = everything_at(design, 1), everything_at(design, lowest)
     bus_low = {net: (0, 100) for net in ("SDA", "SCL") if net in driven_nets(design)}
     found = {
@@ -102,7 +102,9 @@ def cases(design):
         found[f"miswired {sign:+}"] = case(design, 8, extra=miswired)
     for number, step in enumerate(bring_up.steps(design, "")):
         if step.given:
-            found[number] = case(design, bring_up.BENCH_VOLTS, step.given)
+            found[number] = case(
+                design, bring_up.BENCH_VOLTS, step.given, loads_ohms=step.load_ohms
+            )
     found["idle"] = case(design, bring_up.BENCH_VOLTS)
     return found
 
@@ -195,6 +197,16 @@ def test_digital_terminals_switch_at_the_manuals_levels(name):
     assert all(level < 0.8 or level > 2.5 for level in pins)
     assert [(level > 2.5) != design.board.di.active_low for level in pins] == [0, 1, 1, 0]
     assert [volts(seen, f"T_DO{n}") for n in range(4)] == pytest.approx([0, 30, 30, 30], abs=0.3)
+
+
+def test_the_bus_stays_high_while_the_dac_has_no_supply():
+    """An ESP32-C3 reads SCL's pin as it boots, which can be before the ±15 V are up."""
+    design = deepcopy(designed("WJ30-A4"))
+    design.schematic.sections["references"][0].components["regulator"].nets["VIN"] = "AGND"
+    seen = simulate(netlist(design), {0: case(design, 24)})[0]
+    assert [volts(seen, net) for net in ("DAC_5V", "SDA", "SCL")] == pytest.approx(
+        [0, 3.3, 3.3], abs=0.01
+    )
 
 
 def test_both_sides_of_the_level_shifter_meet_fast_modes_limits():

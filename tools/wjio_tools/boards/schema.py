@@ -8,7 +8,7 @@ from pydantic_core import PydanticCustomError
 FORMAT = 1
 AI_KEYS = tuple(f"ai{channel}" for channel in range(8))
 AO_KEYS = ("ao0", "ao1")
-_MOST_DIGITAL_CHANNELS = 4
+_DIGITAL_COUNT = 4
 
 
 def _word(value: Any) -> Any:
@@ -71,13 +71,13 @@ class I2c(Table):
 
 
 class DigitalOutputs(Table):
-    pins: list[OptionalPin] = Field(default=[], max_length=_MOST_DIGITAL_CHANNELS)
+    pins: list[OptionalPin] = Field(default=[], max_length=_DIGITAL_COUNT)
     active_low: bool = False
 
 
 class DigitalInputs(DigitalOutputs):
     pull: Annotated[Literal["up", "down", "none"] | None, Word] = "down"
-    written: Annotated[list[int], _channel_list(_MOST_DIGITAL_CHANNELS)] = Field([], exclude=True)
+    written: Annotated[list[int], _channel_list(_DIGITAL_COUNT)] = Field(default=[], exclude=True)
 
     @model_validator(mode="after")
     def _free_the_pins_of_written_channels(self) -> Self:

@@ -50,6 +50,9 @@ def add_line(schematic: Schematic, board: Board, is_rs232: bool) -> dict[str, in
     else:
         schematic.add("line", "rs485", "RS-485")
         gpios["DE"] = line.de
+    # A floating TX would put an automatic transceiver on the bus, or keep some chips from booting.
+    if (line.de is None and not is_rs232) or line.tx in CHIPS[board.chip].high_at_boot:
+        schematic.add("line", "transmit_pull_up", "Holds TX high in reset")
     return gpios
 
 

@@ -7,7 +7,7 @@ from wjio_tools.circuits.design import Design
 from wjio_tools.circuits.inputs import Input
 from wjio_tools.circuits.outputs import Output
 from wjio_tools.circuits.schematic import LOGIC_VOLTS
-from wjio_tools.circuits.values import signal_text, with_prefix
+from wjio_tools.circuits.values import E24, at_most, nearest, signal_text, with_prefix
 
 BENCH_VOLTS = 24
 _DIODE_VOLTS = 0.4
@@ -26,7 +26,7 @@ class Reading:
 
     @property
     def expected(self) -> str:
-        within = with_prefix(float(f"{self.within_volts:.1g}"), "V")
+        within = signal_text(float(f"{self.within_volts:.2g}"), "V")
         return f"{signal_text(self.volts, 'V')} ± {within}"
 
 
@@ -36,6 +36,7 @@ class Step:
     readings: tuple[Reading, ...] = ()
     command: str = ""
     given: tuple[tuple[str, float], ...] = ()  # the signals that the readings assume, by channel
+    load_ohms: float | None = None
 
 
 def steps(design: Design, flash_command: str) -> list[Step]:
@@ -132,8 +133,7 @@ def _inputs(design: Design, group: list[Input]) -> list[Step]:
     within_volts = (first.adc_volts(full_scale) - first.adc_volts(0)) * _INPUT_SHARE
 
     def step(action: str, signal: float | None) -> Step:
-        buffers = [each.blocks[0].components["buffer"] for each in group]
-        where = "; ".join(_pin_text(buffer, "OUT") for buffer in buffers)
+        where = ", ".join(each.pin_net for each in group)
         volts = first.adc_volts(signal or 0)
         reading = Reading(where, first.pin_net, volts, within_volts, first.low_net)
         return Step(action, (reading,), given=() if signal is None else ((first.name, signal),))
@@ -157,9 +157,14 @@ def _outputs(design: Design, connection: str) -> list[Step]:
         volts, given = output.dac_volts(full_scale), ((output.name, full_scale),)
         command = f"wjio write {output.name}={full_scale:g} {connection}"
         at_dac = _at(chip, "VOUT", volts, volts * _OUTPUT_SHARE, "AGND")
-        load = with_prefix(output.load_ohms, "Ω")
+        # The nearest common resistor that is no harder to drive than the manual's load.
+        is_current = output.unit == "mA"
+        ohms = (
+            at_most(output.load_ohms, E24) if is_current else nearest(output.load_ohms * 1.05, E24)
+        )
+        load = with_prefix(ohms, "Ω")
         action = (
-            f"Build {output.name}. Put a {load} resistor from "
+            f"Build {output.name}. Put a resistor of {load} from "
             f"{design.terminal_name(output.terminal_net)} to {design.terminal_name('AGND')}, and "
             "set full scale again."
         )
@@ -167,16 +172,16 @@ def _outputs(design: Design, connection: str) -> list[Step]:
             Step(
                 f"Fit {chip.ref}, and set {output.name} to full scale.", (at_dac,), command, given
             ),
-            Step(action, (_across_load(output),), command, given),
+            Step(action, (_across_load(output, ohms),), command, given, ohms),
         ]
     return found
 
 
-def _across_load(output: Output) -> Reading:
-    volts = output.front.full_scale * (output.load_ohms / 1000 if output.unit == "mA" else 1)
+def _across_load(output: Output, ohms: float) -> Reading:
+    volts = output.front.full_scale * (ohms / 1000 if output.unit == "mA" else 1)
     span_share = 1 - output.front.offset_units / output.front.full_scale
     within_volts = volts * span_share * _OUTPUT_SHARE
-    return Reading("That resistor", output.terminal_net, volts, within_volts, "AGND")
+    return Reading("That terminal", output.terminal_net, volts, within_volts, "AGND")
 
 
 def _digital(design: Design, connection: str) -> list[Step]:

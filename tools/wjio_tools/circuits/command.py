@@ -46,6 +46,8 @@ def sheet(
     words = [chosen.part_number, "--board", wiring.name]
     words += ["--model-file", str(model_file)] if model_file else []
     sheet_command = shlex.join(["wjio", "sheet", *words, "--out", "sheet"])
+    if chosen.line == "RJ45" and wiring.network and wiring.network.kind == "wifi":
+        words += ["--setting", "wifi_ssid=NAME", "--setting", "wifi_password=PASSWORD"]
     files = {
         "index.html": render(chosen, sheet_command, shlex.join(["wjio", "flash", *words])),
         "parts.csv": as_csv(chosen),

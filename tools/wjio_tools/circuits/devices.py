@@ -15,7 +15,7 @@ _PREFIXES = {  # of references, by kind
     "switch": "S",
     **dict.fromkeys(("capacitor", "electrolytic"), "C"),
     **dict.fromkeys(("diode", "schottky", "zener", "suppressor"), "D"),
-    **dict.fromkeys(("npn", "pnp", "mosfet"), "Q"),
+    **dict.fromkeys(("npn", "pnp"), "Q"),
 }
 _DIODES = ("diode", "schottky", "zener")
 _ELECTROLYTICS = {10e-6: (50, "EEU-FC1H100L"), 47e-6: (63, "EEU-FC1J470")}
@@ -96,20 +96,22 @@ def resistor(ohms: float) -> Device:
 
 
 def precision_resistor(ohms: float) -> Device:
-    pieces = [
+    """An odd value is made of two in series."""
+    values = in_series(ohms)
+    pieces = tuple(
         _resistor(each, 0.25, "0.1%", "Yageo", f"MFP-25BRD52-{_resistor_code(each)}")
-        for each in in_series(ohms)
-    ]
-    return _joined([replace(piece, marking="0.1%") for piece in pieces])
+        for each in values
+    )
+    whole = replace(pieces[0], marking="0.1%", values={"ohms": sum(values)})
+    if len(pieces) == 1:
+        return whole
+    return replace(whole, name=" + ".join(piece.name for piece in pieces), pieces=pieces)
 
 
 def shunt_resistor(ohms: float) -> Device:
-    pieces = [
-        _resistor(each, 1, "0.1%", "Vishay", f"CMF60{_resistor_code(each):0<6}BEEB")
-        for each in in_series(ohms)
-    ]
-    checked = "Vishay's datasheet"
-    return _joined([replace(each, marking="0.1% 1 W", ratings_checked=checked) for each in pieces])
+    """This series is made in any value."""
+    made = _resistor(ohms, 1, "0.1%", "Vishay", f"CMF60{_resistor_code(ohms):0<6}BEEB")
+    return replace(made, marking="0.1% 1 W")
 
 
 def film_capacitor(farads: float) -> Device:
@@ -144,6 +146,7 @@ def _resistor(ohms: float, watts: float, tolerance: str, maker: str, order: str)
         watts=watts,
         model="resistor",
         values={"ohms": ohms},
+        ratings_checked=f"{maker}'s datasheet",
     )
 
 
@@ -162,14 +165,6 @@ def _capacitor(
         model="capacitor",
         values={"farads": farads},
     )
-
-
-def _joined(pieces: list[Device]) -> Device:
-    if len(pieces) == 1:
-        return pieces[0]
-    ohms = sum(piece.values["ohms"] for piece in pieces)
-    name = " + ".join(piece.name for piece in pieces)
-    return replace(pieces[0], name=name, values={"ohms": ohms}, pieces=tuple(pieces))
 
 
 def _resistor_code(ohms: float) -> str:

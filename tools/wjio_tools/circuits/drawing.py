@@ -51,12 +51,6 @@ _SYMBOLS = {
     ),
     "npn": _Symbol(elements.BjtNpn, _TRANSISTOR, (0.5, 0), (1.6, -0.2)),
     "pnp": _Symbol(elements.BjtPnp, _TRANSISTOR, (0.5, 0), (1.7, 1.1)),
-    "mosfet": _Symbol(
-        lambda: elements.NFet(bulk=True).reverse(),
-        {"G": "gate", "D": "drain", "S": "source"},
-        (0.133, 0),
-        (1.8, -0.3),
-    ),
     "optocoupler": _Symbol(
         lambda: elements.Optocoupler(box=False),
         {"A": "anode", "K": "cathode", "C": "collector", "E": "emitter"},
@@ -132,7 +126,7 @@ class _Pen:
         for index, line in enumerate(lines):
             self.text((at[0], at[1] + ((len(lines) - 1) / 2 - index) * _LINE_UNITS), line, align)
 
-    def pin_number(self, tip: Tip, number: str, inward: float = 0.4) -> None:
+    def pin_number(self, tip: Tip, number: str, inward: float = 0.2) -> None:
         step_x, step_y = STEPS[tip.facing]
         if step_x:
             at, align = (tip.x - step_x * inward, tip.y + 0.22), "center"
@@ -158,7 +152,8 @@ def _draw_two_ended(pen: _Pen, component: Component) -> None:
     elif component.label_side == "left":
         pen.side_label((x - 0.45, y), "right", component)
     else:
-        pen.side_label((x + 0.5, y), "left", component)
+        clearance = 0.7 if component.device.kind == "switch" else 0.5
+        pen.side_label((x + clearance, y), "left", component)
     for pin, number in component.pin_numbers.items():
         pen.pin_number(component.tips[pin], number)
 

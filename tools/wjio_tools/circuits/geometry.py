@@ -39,7 +39,6 @@ _SHAPES = {
     },
     "npn": {"B": Tip(0, 0, "left"), "C": Tip(1.25, 1, "up"), "E": Tip(1.25, -1, "down")},
     "pnp": {"B": Tip(0, 0, "left"), "E": Tip(1.25, 1, "up"), "C": Tip(1.25, -1, "down")},
-    "mosfet": {"G": Tip(0, 0, "left"), "D": Tip(1.5, 1, "up"), "S": Tip(1.5, -1, "down")},
     "optocoupler": {
         "A": Tip(-0.5, 0, "left"),
         "K": Tip(0, -2.25, "down"),

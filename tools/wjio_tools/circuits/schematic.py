@@ -27,6 +27,7 @@ _SAFE_ABOVE_RAIL_VOLTS = 0.3
 _REFERENCE_AMPS = 0.0025  # more than eight miswired inputs can take from a shunt reference
 _REFERENCE_HEADROOM_VOLTS = 0.7
 _BIAS_OHMS = 10_000
+_PULL_UP_OHMS, _HIGH_PULL_UP_OHMS = 2200, 3300  # together just under I2C's 3 mA
 
 
 class Schematic:
@@ -125,11 +126,12 @@ class Schematic:
         if self.rails[rail] > LOGIC_VOLTS + _SAFE_ABOVE_RAIL_VOLTS:
             low_ending, ending = ending, f"_{_volts_in_a_name(self.rails[rail])}"
             if ending not in self.buses:
-                self.buses[ending] = rail
+                nets = {"RAIL": rail, "LOW_RAIL": self.buses[low_ending]}
                 for line in ("SDA", "SCL"):
-                    nets = {"low": line + low_ending, "high": line + ending, "RAIL": rail}
-                    nets["GATE"] = self.buses[low_ending]
-                    self.add("bus", "shifter", f"Level shifter for {line + ending}", nets)
+                    nets |= {line: line + ending, f"LOW_{line}": line + low_ending}
+                volts = f"{self.rails[rail]:g} V"
+                self.add("bus", "shifter", f"Level shifter to {volts}", nets)
+                self._pull_up(ending, rail, f"Pull-ups to {volts}", _HIGH_PULL_UP_OHMS)
         return {line: line + ending for line in ("SDA", "SCL")}
 
     def _analog_bus(self) -> str:
@@ -139,14 +141,13 @@ class Schematic:
                 self.add("bus", "isolator", "Isolator")
                 self._pull_up("_A", self.analog_supply(LOGIC_VOLTS), "Isolated pull-ups")
             else:
-                self.add("supply", "ground_link", "The one link between the two grounds")
+                self.add("supply", "ground_link", "Link between the grounds")
         return "_A" if self.is_isolated else ""
 
-    def _pull_up(self, ending: str, rail: str, title: str) -> None:
+    def _pull_up(self, ending: str, rail: str, title: str, ohms: float = _PULL_UP_OHMS) -> None:
         self.buses[ending] = rail
-        self.add(
-            "bus", "pull_ups", title, {"RAIL": rail, "SDA": f"SDA{ending}", "SCL": f"SCL{ending}"}
-        )
+        nets = {"RAIL": rail, "SDA": f"SDA{ending}", "SCL": f"SCL{ending}"}
+        self.add("bus", "pull_ups", title, nets, dict.fromkeys(("sda", "scl"), resistor(ohms)))
 
     def _is_new(self, net: str, volts: float) -> bool:
         is_new = net not in self.rails
