@@ -111,5 +111,9 @@ class Scheduler:
         """Return how long no step will be due."""
         now_us, idle_us = self._ticks_us(), UNLIMITED_US
         for task in self._tasks:
-            idle_us = min(idle_us, self._ticks_diff(task.due_us, now_us))
-        return max(idle_us, 0)
+            left_us = self._ticks_diff(task.due_us, now_us)
+            if left_us <= 0:
+                return 0
+            if left_us < idle_us:
+                idle_us = left_us
+        return idle_us

@@ -44,6 +44,15 @@ def test_a_held_bus_delays_no_reply_of_an_esp32(start_esp32, runtime):
     assert (master.read(0), master.write(50, 100)) == ([0x1999], "ok")
 
 
+@pytest.mark.parametrize("rate", [2, 9])
+def test_a_slow_i2c_driver_frees_the_line_before_the_next_request(start_esp32, rate):
+    bench, master = start_esp32("WJ30-A4", "1.28", f"rate={rate}", "baud=115200")
+    bench.i2c.overhead_us = 350
+    for _ in range(50):
+        assert master.read(0) == [0x1999]
+        assert 0 <= bench.de.fell_us - bench.uart.sent_until_us < 1750
+
+
 def test_an_esp32_tells_why_it_started(start_esp32):
     bench, master = start_esp32("WJ30-A4", "1.28", "channel_mask=0")
     assert (master.read(1006), master.write(1199, 0xFF00)) == ([POWER_ON], "ok")

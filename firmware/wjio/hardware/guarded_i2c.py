@@ -34,8 +34,9 @@ class GuardedI2c:
             self._bus_after(error).readfrom_into(address, data)
 
     def readfrom_mem_into(self, address: int, register: int, data: bytearray) -> None:
+        """The ADC's driver calls it straight after another transfer, so the bus is idle."""
         try:
-            self._idle_bus().readfrom_mem_into(address, register, data)
+            self._i2c.readfrom_mem_into(address, register, data)
         except OSError as error:
             self._bus_after(error).readfrom_mem_into(address, register, data)
 

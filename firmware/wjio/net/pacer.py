@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 _MOST_STEPS = const(4)  # in one callback,
 _SHORTEST_PAUSE_US = const(100)  # and then the network gets a turn
 _TICK_US = const(500)  # a fifth of the distance between two averaged conversions
-_SILENT_TIMER_MS = const(1500)
-_LONGEST_BEAT_MS = const(100)  # A longer one was held up, and the callbacks perhaps with it.
-_HUNG_MS = const(12_000)  # an RP2's send can block for 10 s, and that is no reason to restart
+_SILENT_TIMER_US = const(1_500_000)
+_LONGEST_BEAT_US = const(100_000)  # A longer one was held up, and the callbacks perhaps with it.
+_HUNG_US = const(12_000_000)  # an RP2's send can block for 10 s, and that is no reason to restart
 
 
 class Pacer:
@@ -28,16 +28,17 @@ class Pacer:
     def __init__(self, app: "App", timer_id: int) -> None:
         self._app = app
         self._inputs = app.module.ai
+        self._scheduler = app.scheduler
+        self._ticks_us, self._ticks_diff = app.clock.ticks_us, app.clock.ticks_diff
         self._timer = app.machine.Timer(timer_id)
         # A hardware timer is started once and ticks. On an ESP32 from 1.26 to 1.28, the 256th
         # start would reset the timer group that holds the clock and the watchdog.
         self._is_ticking = timer_id >= 0
-        self._is_started = False
         self._mode = app.machine.Timer.PERIODIC if self._is_ticking else app.machine.Timer.ONE_SHOT
-        self._due_us = self._fired_us = self._silent_ms = 0
         self._callback = self._take_steps  # bound once, since binding allocates
-        self._beat_ms = 0
-        self._is_held = self._is_owed = self._has_fired = self._is_stopped = False
+        self._beat_us = self._fired_us = self._due_us = self._silent_us = 0
+        self._is_held = self._is_owed = self._has_fired = False
+        self._is_started = self._is_stopped = False
         self._failure: BaseException | None = None
         app.module.listeners.append(self._owe)
 
@@ -59,18 +60,14 @@ class Pacer:
         """Start or keep the timer going. Raises what a step raised."""
         if self._failure:
             raise self._failure
-        clock = self._app.clock
-        previous_ms, self._beat_ms = self._beat_ms, clock.ticks_ms()
+        previous_us, self._beat_us = self._beat_us, self._ticks_us()
         if self._has_fired:
-            self._silent_ms = 0
-        else:
-            self._silent_ms += min(
-                abs(clock.ticks_diff(self._beat_ms, previous_ms)), _LONGEST_BEAT_MS
-            )
-            if self._silent_ms > _SILENT_TIMER_MS:
-                raise RuntimeError("the timer has stopped")
-            self._fire_in(1)  # A full queue of soft interrupts loses a callback.
-        self._has_fired = False
+            self._has_fired, self._silent_us = False, 0
+            return
+        self._silent_us += min(abs(self._ticks_diff(self._beat_us, previous_us)), _LONGEST_BEAT_US)
+        if self._silent_us > _SILENT_TIMER_US:
+            raise RuntimeError("the timer has stopped")
+        self._fire_in(1)  # A full queue of soft interrupts loses a callback.
 
     def stop(self) -> None:
         self._is_stopped = True  # A callback may be queued already.
@@ -78,7 +75,7 @@ class Pacer:
 
     def _check(self) -> None:
         try:
-            self._app.scheduler.check()
+            self._scheduler.check()
         except ClockStoppedError as error:
             self._app.recover(error)  # at once: the event loop will never wake to pass it on
 
@@ -88,37 +85,36 @@ class Pacer:
 
     def _take_steps(self, _: object) -> None:
         try:
-            self._has_fired = True
-            clock, scheduler = self._app.clock, self._app.scheduler
-            from_us = clock.ticks_us()
-            if from_us == self._fired_us:
+            self._has_fired, now_us = True, self._ticks_us()
+            if now_us == self._fired_us:
                 self._check()
-            self._fired_us = from_us
+            self._fired_us = now_us
             # A due time beyond any that we set means that the clock was set back.
-            if self._is_ticking and 0 < clock.ticks_diff(self._due_us, from_us) <= UNLIMITED_US:
+            if self._is_ticking and 0 < self._ticks_diff(self._due_us, now_us) <= UNLIMITED_US:
                 return
             if self._is_held:
                 self._is_owed = True
-            elif not self._is_stopped and (
-                clock.ticks_diff(clock.ticks_ms(), self._beat_ms) < _HUNG_MS
-            ):
-                for _ in range(_MOST_STEPS):
-                    scheduler.step(UNLIMITED_US)
-                    idle_us = scheduler.idle_us()
-                    if idle_us:
-                        break
-                # However slow the bus is, the network keeps a fifth of the time.
-                share_us = clock.ticks_diff(clock.ticks_us(), from_us) >> 2
-                self._fire_in(max(idle_us, share_us, _SHORTEST_PAUSE_US))
+            elif not self._is_stopped and self._ticks_diff(now_us, self._beat_us) < _HUNG_US:
+                self._fire_in(self._step_while_due())
         except ClockStoppedError as error:
             self._app.recover(error)
         except BaseException as error:  # noqa: BLE001 - MicroPython would drop it, even Ctrl-C
             self._is_stopped, self._failure = True, error
 
+    def _step_while_due(self) -> int:
+        """Return how long to pause."""
+        scheduler = self._scheduler
+        for _ in range(_MOST_STEPS):
+            scheduler.step(UNLIMITED_US)
+            if pause_us := scheduler.idle_us():
+                break
+        if self._is_ticking:  # An ESP32's I2C may be slow. The network keeps a fifth of the time.
+            pause_us = max(pause_us, self._ticks_diff(self._ticks_us(), self._fired_us) >> 2)
+        return max(pause_us, _SHORTEST_PAUSE_US)
+
     def _fire_in(self, delay_us: int) -> None:
         if self._is_ticking:
-            clock = self._app.clock
-            self._due_us = clock.ticks_add(clock.ticks_us(), delay_us)
+            self._due_us = self._app.clock.ticks_add(self._ticks_us(), delay_us)
             if self._is_started:
                 return
             self._is_started, delay_us = True, _TICK_US
