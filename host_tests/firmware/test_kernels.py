@@ -1,5 +1,6 @@
 """The viper kernels against their plain twins, on MicroPython."""
 
+import math
 import platform
 import random
 
@@ -53,7 +54,17 @@ def _read_number(rng):
     return bytes(rng.choices(b"0101019AF/:@Ga", k=7)), *_span(rng, 7), rng.choice([2, 10, 16])
 
 
+def _add_products(rng):
+    shift, factor_bits, value_bits = rng.choice([(0, 12, 16), (13, 16, 24), (13, 12, 28)])
+
+    def numbers(count, bits):
+        return [_edgy(rng, 1 - 2**bits, 2**bits - 1) for _ in range(count)]
+
+    return numbers(9, 28), numbers(3, factor_bits), numbers(3, value_bits), 3, shift
+
+
 ARGUMENTS = {
+    "add_products": _add_products,
     "byte_sum": lambda rng: (rng.randbytes(40), rng.randrange(41)),
     "clear": lambda rng: (rng.randbytes(40), *_span(rng)),
     "command_end": lambda rng: (bytes(rng.choices(range(0x28, 0x5D), k=40)), *_span(rng)),
@@ -64,6 +75,7 @@ ARGUMENTS = {
     "put_readings": _put_readings,
     "read_number": _read_number,
     "scale": _scale,
+    "sine": lambda rng: (rng.choice([0x4000 * rng.randrange(9), rng.randrange(2**20)]),),
 }
 
 
@@ -86,3 +98,8 @@ def test_the_crc_is_that_of_pymodbus():
     for length in range(256):
         data = rng.randbytes(length)
         assert plain.crc16(data, 0, length).to_bytes(2, "little") == frame(data)[-2:]
+
+
+def test_the_sine_is_that_of_the_math_library():
+    for phase in range(0, 0x12000, 7):
+        assert abs(plain.sine(phase) - 16384 * math.sin(math.tau * phase / 0x10000)) <= 4

@@ -33,7 +33,7 @@ def measure_rate(interpreter):
         counts_per_s = slope * 0x7FFF / (16 if master.read(210) == [0x128] else 20)
         total_sps = 0
         for channel in channels:
-            seen = [poll[channel] for poll in polls]
+            seen = [poll[channel] ^ 0x8000 for poll in polls]  # WJ128 is negative below 4 mA
             steps = [after - before for before, after in pairwise(seen) if after != before]
             total_sps += counts_per_s * len(steps) / sum(steps)
         return total_sps

@@ -8,7 +8,7 @@ def call(twin, name, arguments):
     kernel = getattr(__import__("wjio.kernels." + twin, None, None, (name,)), name)
     buffers = [_buffer(each) for each in arguments]
     result = kernel(*buffers)
-    return result, bytes(buffers[0]) if isinstance(buffers[0], bytearray) else None
+    return result, list(buffers[0]) if isinstance(buffers[0], (bytearray, array)) else None
 
 
 def _buffer(value):

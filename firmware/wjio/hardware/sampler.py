@@ -2,7 +2,7 @@
 
 from wjio.compat import const
 from wjio.hardware.ads1115 import Ads1115, selector
-from wjio.hardware.scanner import Scanner
+from wjio.hardware.scanner import FITTING_SLOTS, Scanner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,8 +13,9 @@ if TYPE_CHECKING:
 
 _PERIODS_US = (400_000, 200_000, 100_000, 50_000, 25_000, 12_500, 6250, 3125, 2000, 1000)
 """The time between two readings, by rate code."""
-_MAINS_US = const(100_000)  # five periods of 50 Hz, and six of 60 Hz
-_LONGEST_WINDOW_US = const(400_000)
+_SHORTEST_FILTERED_US = const(50_000)  # Less is too few periods of the mains.
+_LONGEST_FILTERED_US = const(100_000)  # More would narrow the nulls; several are averaged instead.
+_MOST_WINDOWS = const(4)
 _SLOT_US = const(2500)  # leaves a chip that is 10% slow the time to catch up after a reply
 
 
@@ -37,7 +38,7 @@ class Sampler:
         self.follow(True)
 
     def follow(self, settings_changed: bool) -> None:
-        """Plan anew if the rate or the open channels have changed."""
+        """Plan anew if the rate or the enabled channels have changed."""
         if settings_changed and self.scanners:
             self._plan()  # a function of its own, since entering it allocates
 
@@ -51,11 +52,16 @@ class Sampler:
         for index, scanner in enumerate(self.scanners):
             scanner.channels = [each for each in sorted(scanner.selectors) if opened >> each & 1]
             period_us = round_us // max(len(scanner.channels), 1)
-            window_us = min(period_us - period_us % _MAINS_US or period_us, _LONGEST_WINDOW_US)
+            window_us = min(period_us, _LONGEST_FILTERED_US)
             slots = max(window_us // _SLOT_US, 1) if self._averaging else 1
             slot_us = window_us // slots
-            # The chips take turns on the bus.
-            scanner.plan(period_us, slots, slot_us, slot_us * index // len(self.scanners))
+            windows, phase_us = 0, slot_us
+            if slots > 1 and window_us >= _SHORTEST_FILTERED_US:
+                # A chip that has the time rests for half of it, which leaves the processor free.
+                windows = max(1, min(period_us // (2 * window_us), _MOST_WINDOWS))
+                slots, phase_us = slots - FITTING_SLOTS, period_us + slot_us
+            phase_us = phase_us * index // len(self.scanners)  # The chips take turns.
+            scanner.plan(period_us, slots, slot_us, phase_us, windows)
             scanner.readings, self._counted_from_us[index], self._rates[index] = 0, -1, 0
 
     def has_fault(self) -> bool:

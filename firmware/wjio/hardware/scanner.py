@@ -1,8 +1,8 @@
-"""Scans the open channels of one ADC. Other work goes on while it converts."""
+"""Scans the enabled channels of one ADC. Other work goes on while it converts."""
 
 from wjio.compat import const
 from wjio.hardware.ads1115 import POLL_US
-from wjio.module.averaging import SLOT_SHIFT, WindowMean
+from wjio.module.hum_filter import HUM_TERMS, HumFilter
 from wjio.scheduler import FAULTY_STEP_US, STEP_US, UNLIMITED_US, Task
 
 TYPE_CHECKING = False
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from wjio.module.health import Health
     from wjio.scheduler import Steps
 
+FITTING_SLOTS = const(2)
+"""The time that the hum filter gets for its arithmetic, after each window."""
 _ADS1015_DONE_US = const(400)  # a relabelled ADS1015 is done by now
 _RETRY_US = const(100_000)
 _LONGEST_BACKLOG_US = const(50_000)  # a late reading is made up for, but not one from long ago
@@ -21,27 +23,30 @@ _LONGEST_BACKLOG_US = const(50_000)  # a late reading is made up for, but not on
 class Scanner(Task):
     """Gives one reading every period, going round its channels.
 
-    A reading is one conversion, or the mean of several that are a slot apart.
+    A reading is one conversion, or the mean of several that are a slot apart. Given the time, it
+    is the mean of one or more windows of such conversions, each through the hum filter.
     """
 
     def __init__(
         self, clock: "Clock", adc: "Ads1115", inputs: "AnalogInputs", health: "Health"
     ) -> None:
         self.selectors: dict[int, int] = {}  # for every channel that is wired to this chip
-        self.channels: list[int] = []  # the open ones
+        self.channels: list[int] = []  # the enabled ones
         self.failed = False
         self.readings = 0  # since the sampler last took the count
         self.reading_us = 0  # when the latest one was taken
         self._adc = adc
         self._inputs = inputs
         self._health = health
-        self._period_us = self._slots = self._slot_us = self._phase_us = 0
+        self._period_us = self._slots = self._slot_us = self._phase_us = self._windows = 0
         super().__init__(clock, self._run())
 
-    def plan(self, period_us: int, slots: int, slot_us: int, phase_us: int) -> None:
-        """Begin anew on `channels`."""
+    def plan(
+        self, period_us: int, slots: int, slot_us: int, phase_us: int, windows: int = 0
+    ) -> None:
+        """Begin anew on `channels`. Without `windows`, the hum filter is not used."""
         self._period_us, self._slots, self._slot_us = period_us, slots, slot_us
-        self._phase_us = phase_us
+        self._phase_us, self._windows = phase_us, windows
         self.failed = self.failed and bool(self.channels)
         self.begin(self._run())
 
@@ -63,7 +68,7 @@ class Scanner(Task):
     def _run(self) -> "Steps":
         while not self.channels:
             yield self.after(UNLIMITED_US)
-        yield from self._scan_singly() if self._slots == 1 else self._scan_averaging(WindowMean())
+        yield from self._scan_singly() if self._slots == 1 else self._scan_averaging()
 
     def _take_first_readings(self) -> "Steps":
         """Give each channel one conversion at once, so that no run of new plans leaves it stale."""
@@ -113,33 +118,48 @@ class Scanner(Task):
                 if late_us > _LONGEST_BACKLOG_US:
                     planned_us = started_us
 
-    def _scan_averaging(self, mean: WindowMean) -> "Steps":
+    def _scan_averaging(self) -> "Steps":
         adc, slots, slot_us = self._adc, self._slots, self._slot_us
         ticks_us, ticks_add = self.clock.ticks_us, self.clock.ticks_add
-        ticks_diff = self.clock.ticks_diff
+        ticks_diff, windows = self.clock.ticks_diff, self._windows or 1
+        hum = HumFilter(slots * slot_us) if self._windows else None
+        pitch_us = (slots + FITTING_SLOTS) * slot_us
+        middle_us = ((windows - 1) * pitch_us + slots * slot_us) // 2
         yield from self._take_first_readings()
-        window_us = ticks_us()
+        planned_us = ticks_us()
         while True:
             for channel in self.channels:
-                yield window_us
-                adc.start(self.selectors[channel])
-                started_us, due_us = ticks_us(), 1
-                mean.begin()
-                while due_us:
-                    offset_us = min(ticks_diff(started_us, window_us), slots * slot_us - 1)
-                    # A result waits in the chip for the next slot. Those that passed are skipped.
-                    due_us = (offset_us // slot_us + 1) % slots * slot_us
-                    yield ticks_add(started_us, max(due_us - offset_us, adc.conversion_us))
-                    while (code := adc.collect()) is None:
-                        yield self.after(POLL_US)
-                    if due_us:
-                        adc.start(self.selectors[channel])
-                        started_us = ticks_us()
-                    yield started_us
-                    mean.add(code, (offset_us << SLOT_SHIFT) // slot_us)
-                self._inputs.store(channel, mean.finish(slots), started_us)
+                total = count = 0
+                for window in range(windows):
+                    window_us = ticks_add(planned_us, window * pitch_us)
+                    yield window_us
+                    adc.start(self.selectors[channel])
+                    started_us, due_us = ticks_us(), 1
+                    while due_us:
+                        offset_us = min(ticks_diff(started_us, window_us), slots * slot_us - 1)
+                        # A result waits in the chip for the next slot. Those past are skipped.
+                        due_us = (offset_us // slot_us + 1) % slots * slot_us
+                        yield ticks_add(started_us, max(due_us - offset_us, adc.conversion_us))
+                        while (code := adc.collect()) is None:
+                            yield self.after(POLL_US)
+                        if due_us:
+                            adc.start(self.selectors[channel])
+                            started_us = ticks_us()
+                        if hum:
+                            yield started_us
+                            hum.add(code, offset_us, ticks_diff(started_us, window_us))
+                        else:
+                            total, count = total + code * 16, count + 1
+                    if hum:
+                        for term in range(HUM_TERMS):
+                            yield started_us
+                            hum.take_out(term)
+                        yield started_us
+                        total, count = total + hum.finish(), count + 1
+                at_us = ticks_add(planned_us, middle_us)
+                self._inputs.store(channel, (total + count // 2) // count, at_us)
                 self.readings += 1
                 self.reading_us = started_us
-                window_us = ticks_add(window_us, self._period_us)
-                if ticks_diff(started_us, window_us) > _LONGEST_BACKLOG_US:
-                    window_us = started_us
+                planned_us = ticks_add(planned_us, self._period_us)
+                if ticks_diff(started_us, planned_us) > _LONGEST_BACKLOG_US:
+                    planned_us = started_us

@@ -89,6 +89,28 @@ def scale(value: int, numerator: int, denominator: int) -> int:
     return -magnitude if value < 0 else magnitude
 
 
+def sine(phase: int) -> int:
+    """Return 16384 times the sine, to within 4. A whole turn is 65536."""
+    angle = (phase + 0x4000 & 0xFFFF) - 0x4000
+    if angle > 0x4000:
+        angle = 0x8000 - angle
+    square = angle * angle >> 14
+    return angle * (25728 - (square * (10520 - (square * 1177 >> 14)) >> 14)) >> 14
+
+
+def add_products(
+    sums: "array[int]", factors: "array[int]", values: "array[int]", size: int, shift: int
+) -> None:
+    """Add factors[row] * values[column] >> shift to each cell of a square table.
+
+    Factors, values and cells stay under 2**29, and so does a factor shifted left by `shift` - 1.
+    """
+    for row in range(size):
+        if factor := factors[row]:
+            for column in range(size):
+                sums[row * size + column] += factor * values[column] >> shift
+
+
 def put_number(
     target: "WritableBytes", at: int, end: int, value: int, base: int, decimals: int
 ) -> None:

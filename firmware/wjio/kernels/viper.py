@@ -112,6 +112,29 @@ def scale(value: int, numerator: int, denominator: int) -> int:
 
 
 @micropython.viper
+def sine(phase: int) -> int:
+    angle = (phase + 0x4000 & 0xFFFF) - 0x4000
+    if angle > 0x4000:
+        angle = 0x8000 - angle
+    square = angle * angle >> 14
+    return angle * (25728 - (square * (10520 - (square * 1177 >> 14)) >> 14)) >> 14
+
+
+@micropython.viper
+def add_products(sums: ptr32, factors: ptr32, values: ptr32, size: int, shift: int) -> object:
+    for row in range(size):
+        # The masks restore the sign on 64-bit ports, which load a word without it.
+        factor = (factors[row] + 0x20000000 & 0x3FFFFFFF) - 0x20000000
+        if factor:
+            for column in range(size):
+                value = (values[column] + 0x20000000 & 0x3FFFFFFF) - 0x20000000
+                high = value >> shift  # in two parts, so that no product outgrows 31 bits
+                low = value - (high << shift)
+                at = row * size + column
+                sums[at] = sums[at] + factor * high + (factor * low >> shift)
+
+
+@micropython.viper
 def put_number(target: ptr8, at: int, end: int, value: int, base: int, decimals: int) -> object:
     if value < 0:
         value = 0 - value

@@ -1,4 +1,4 @@
-"""The mean of a signal over a window: the mains filter, and the source of the 16th bit."""
+"""A mean over a flat window, kept for code that uses it. Sampling uses `hum_filter` instead."""
 
 from wjio.compat import const
 
