@@ -1,6 +1,5 @@
-"""Sample rate, mains rejection and accuracy on the emulated Pico."""
+"""Sample rate and accuracy on the emulated Pico."""
 
-import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,9 +12,7 @@ NOMINAL_RATES_PER_S = (2.5, 5, 10, 20, 40, 80, 160, 320, 500, 1000)
 
 _CHANNELS = 8
 _FULL_SCALE_MA = 20
-_MA_PER_COUNT = _FULL_SCALE_MA / 0x7FFF
-_MIDDLE_MA, _HUM_MA = 10, 9
-_FACTORY_ROUND_US = 800_000  # eight channels at ten readings a second
+MA_PER_COUNT = _FULL_SCALE_MA / 0x7FFF
 _CALIBRATE, _ZERO, _SPAN = 100, 0xFF00, 0xFFFF
 _READINGS_PER_10_S = 1007
 
@@ -63,24 +60,10 @@ def rate_errors(runtime: Path, code: int) -> list[float]:
 
 
 def one_chip_rate_per_s(runtime: Path) -> float:
-    """Return the rate that the module reports at 1000 SPS, with only the even channels open."""
+    """Return the rate that the module reports at 1000 SPS, with only the even channels enabled."""
     line = start_wj30(runtime, 115200, "rate=9", "channel_mask=0x55").pico.rs485
     list(line.poll(READ_EIGHT, 2_200_000))  # It counts from one second to the next.
     return registers(line.exchange(request(3, _READINGS_PER_10_S, 1)))[0] / 10
-
-
-def hum_rejection_db(runtime: Path, mains_hz: float, baud: int) -> float:
-    """Return the worst of 16 readings at the factory rate, while polled without pause."""
-    module = start_wj30(runtime, baud)
-    module.circuit.signals[:] = [_hum(mains_hz, channel / _CHANNELS) for channel in range(8)]
-    line = module.pico.rs485
-    list(line.poll(READ_EIGHT, _FACTORY_ROUND_US * 1.3))  # until every channel has seen the hum
-    worst_ma = max(
-        abs(count * _MA_PER_COUNT - _MIDDLE_MA)
-        for exchange in line.poll(READ_EIGHT, _FACTORY_ROUND_US)
-        for count in registers(exchange)
-    )
-    return 20 * math.log10(_HUM_MA / worst_ma)
 
 
 def calibrated_error(runtime: Path) -> tuple[float, float]:
@@ -99,12 +82,6 @@ def calibrated_error(runtime: Path) -> tuple[float, float]:
     return before, _sweep_error(module)
 
 
-def _hum(mains_hz: float, turns: float) -> Callable[[int], float]:
-    return lambda at_us: (
-        _MIDDLE_MA + _HUM_MA * math.sin(math.tau * (mains_hz * at_us / 1e6 + turns))
-    )
-
-
 def _apply(module: EmulatedModule, signal_ma: float) -> None:
     module.circuit.signals[:] = [signal_ma] * _CHANNELS
     module.pico.run_for(12_000)
@@ -115,5 +92,5 @@ def _sweep_error(module: EmulatedModule) -> float:
     for step in range(21):
         _apply(module, signal_ma := 0.1 + 0.99 * step)
         counts = registers(module.pico.rs485.exchange(READ_EIGHT))
-        worst_ma = max(worst_ma, *(abs(count * _MA_PER_COUNT - signal_ma) for count in counts))
+        worst_ma = max(worst_ma, *(abs(count * MA_PER_COUNT - signal_ma) for count in counts))
     return worst_ma / _FULL_SCALE_MA
