@@ -121,7 +121,7 @@ def _analog_supplies(design: Design) -> list[Step]:
             for ending, rail in schematic.buses.items()
             for net in (f"SDA{ending}", f"SCL{ending}")
         ]
-        action = "Build the I2C bus, without the ADCs and DACs. Hold the board in reset to measure."
+        action = "Build the I2C bus, without the ADCs and DACs."
         found.append(Step(action, tuple(readings)))
     return found
 
