@@ -97,15 +97,15 @@ class Scheduler:
                     except OSError as error:
                         task.fail(error)
                 elif task is not tasks[-1]:
-                    continue
-                if not 0 < ticks_diff(now_us, self._turn_us) < _STALL_US:
-                    self.check()
-                self._turn_us = now_us
+                    continue  # A turn ends with a step, or at the end of the list.
                 while (spare_us := (yield)) < STEP_US:
                     waits = waits + 1 & 0xFF
                     if not waits:  # The caller may be waiting for a clock that has stopped.
                         self.check()
                 now_us = ticks_us()
+                if not 0 < ticks_diff(now_us, self._turn_us) < _STALL_US:
+                    self.check()
+                self._turn_us = now_us
 
     def idle_us(self) -> int:
         """Return how long no step will be due."""

@@ -88,8 +88,10 @@ class Wj80Bench:
         self.network = Network(board.config["network"]["can_set_mac"], self.machine)
         for name, value in self.network_faults.items():
             setattr(self.network, name, value)
-        sys.modules.setdefault("network", self.network)
+        sys.modules["network"] = self.network  # only so that the import works
         from wjio.net import service
+
+        del sys.modules["network"]
 
         stand_ins = {"network": self.network, "DataPort": self._open_data_port}
         stand_ins["open_port"] = stand_ins["Pool"] = _Nothing()

@@ -20,7 +20,7 @@ _MAINS_HZ = [45 + step / 2 for step in range(41)]
 # Not quite 400 and 800, where every reading would catch the tone at the same phase.
 _WIDE_HZ = sorted({*(10 ** (step / 30) for step in range(91)), 50, 60, 399, 799})
 _RATES = {2: ("10 SPS (factory)", "#0b62a4"), 3: ("20 SPS", "#c8590a")}
-_READINGS = 6
+_READINGS = 3  # at each of three phases
 _POLL_US = 7000
 _FLOOR_DB = 80  # about one count of the register
 
@@ -40,11 +40,11 @@ def measure(rate_code: int, frequencies_hz: Sequence[float]) -> list[float]:
     results = []
     for frequency_hz in frequencies_hz:
         counts = []
-        for turns in (0, 0.25):  # Some tones meet every reading at the same phase.
+        for turns in (0, 1 / 6, 1 / 3):  # Some tones meet every reading at the same phase.
             from_us = (module.board.clock.now_us() // reading_us + 1) * reading_us
             module.board.set_input("ai0", tone(frequency_hz, turns - frequency_hz * from_us / 1e6))
             module.run_until(from_us + reading_us)
-            polls = [read() for _ in range((1 + _READINGS // 2) * reading_us // _POLL_US)]
+            polls = [read() for _ in range((1 + _READINGS) * reading_us // _POLL_US)]
             counts += polls[reading_us // _POLL_US + 1 :]
         results.append(min(rejection_db(counts), _FLOOR_DB))
     return results
