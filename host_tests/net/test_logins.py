@@ -60,4 +60,4 @@ def test_the_stored_form_is_a_fresh_salt_and_256_rounds_of_sha256(interpreter):
 def test_hashing_gives_others_a_turn_every_few_rounds(interpreter):
     logins = interpreter.load("wjio.net.logins")
     steps = interpreter.load("builtins").list(logins.hashing_steps("sesame", "0" * 32))
-    assert steps == [""] * 32 + [logins.hash_password("sesame", "0" * 32)]
+    assert steps == [""] * 64 + [logins.hash_password("sesame", "0" * 32)]

@@ -3,10 +3,13 @@
 An ESP32 has no room for all of a WJ80 beside six clients.
 """
 
-from sys import modules
+from sys import modules, platform
+
+KEEPS_ALL = platform == "rp2"
+"""It has the RAM, and loading a file would keep its masters waiting for more than 100 ms."""
 
 
 def forget(name: str) -> None:
     """Let the module `wjio.net.NAME` go, once nothing runs in it any more."""
-    if modules.pop("wjio.net." + name, None):
+    if not KEEPS_ALL and modules.pop("wjio.net." + name, None):
         delattr(modules["wjio.net"], name)

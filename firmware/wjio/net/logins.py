@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _FACTORY_PASSWORD = "123456"
 _SALT_DIGITS = const(32)
 _HASH_ROUNDS = const(256)
-_ROUNDS_AT_ONCE = const(8)  # up to 10 ms on an RP2040
+_ROUNDS_AT_ONCE = const(4)  # An RP2040 that also samples and collects garbage takes up to 60 ms.
 _FREE_GUESSES = const(3)
 _FIRST_LOCK_MS = const(1000)
 _LONGEST_LOCK_MS = const(60_000)

@@ -4,7 +4,7 @@ A login is a token in a header, not a cookie, so a browser never adds it to anot
 """
 
 from wjio.compat import const
-from wjio.net.borrowing import forget
+from wjio.net.borrowing import KEEPS_ALL, forget
 from wjio.net.http import HttpError, HttpStream, json_reply, refusal
 from wjio.net.origin import is_from_own_page
 
@@ -39,14 +39,17 @@ class Web:
         self._logins = logins
         self._page_path: str = config["page"]
         self._port: int = config["http_port"]
+        if KEEPS_ALL:
+            from wjio.net.calls import answer_call  # noqa: F401
+            from wjio.net.messages import MESSAGES  # noqa: F401
 
     async def serve(self, connection: "Connection") -> None:
         request = await HttpStream(connection).read_request()
+        connection.left_ms = _RESPONSE_MS
         try:
             if request.route == "GET /":
                 from wjio.net.calls import send_page
 
-                connection.left_ms = _RESPONSE_MS
                 await send_page(connection, self._page_path)
                 return
             reply = json_reply(200, await self._call(request))
@@ -56,7 +59,6 @@ class Web:
             reply = refusal(status, cause, field, wait if status == 429 else "")
         finally:
             forget("calls")
-        connection.left_ms = _RESPONSE_MS
         await connection.send(reply)
 
     async def _call(self, request: "Request") -> "Json":
