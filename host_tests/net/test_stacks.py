@@ -9,7 +9,7 @@ from unittest.mock import Mock
 import pytest
 
 from support.parts import describe
-from wjio_checks.lan import rp2_memory, scenarios
+from wjio_checks.lan import rp2_memory, scenarios, virtual_wj80
 from wjio_checks.lan.packets import COMPUTER_IP, Datagram
 from wjio_checks.lan.scenarios import NAME, READ_NAME, new_master, reply_ms
 from wjio_checks.lan.sockets import TcpSocket
@@ -120,6 +120,18 @@ def test_browsers_that_vanish_or_stay_silent_leave_room(start, board, page):
     assert wj80.response(wj80.start_http("/")) == (200, page.read_bytes())
     assert wj80.now_ms() - start_ms < 1500
     assert max(reply_ms(wj80, master) for master in masters) < 10
+
+
+def test_a_slow_login_is_not_taken_for_an_idle_browser(start, monkeypatch):
+    wj80 = start(RP2)
+    wj80.log_in()
+    wj80.api("password", {"password": "123456", "new_password": "a longer one"})
+    monkeypatch.setattr(virtual_wj80, "_TASK_SWITCH_MS", 15)  # as when sampling takes the rest
+    login = wj80.start_http("/api/login", {"password": "a longer one"})
+    while not login.has_ended:
+        others = [wj80.start_http("/api/info") for _ in range(2)]
+        assert [wj80.response(each).status for each in others] == [200, 200]
+    assert b"token" in login.received
 
 
 @on_both

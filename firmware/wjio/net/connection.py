@@ -102,6 +102,8 @@ class Connection:
         return self._ticks_diff(self._ticks_ms(), self._active_ms)
 
     def tick(self, elapsed_ms: int) -> None:
+        if self.left_ms > REQUEST_MS and not self._is_sending:
+            self._active_ms = self._ticks_ms()  # Its reply is being made, so it is not idle.
         is_failing = bool(self.left_ms or self._is_sending) and self.idle_ms() > _FAILING_MS
         if is_failing != self.is_failing:
             self.is_failing = is_failing
