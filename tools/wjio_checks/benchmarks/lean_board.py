@@ -20,9 +20,11 @@ _FIRST_DAC = 0x60
 class _Board:
     """It plays `machine`, `network` and everything that they make. The rest does nothing."""
 
+    ONE_SHOT, PERIODIC = 0, 1
+
     def __init__(self) -> None:
         self._adc_configs: dict[int, int] = {}
-        self._due_us = 0
+        self._due_us = self._period_us = 0
         self._callback: Any = None
 
     def __getattr__(self, name: str) -> "_Board":
@@ -57,12 +59,17 @@ class _Board:
 
     def init(self, mode: object, period: int, tick_hz: int, callback: object) -> None:
         self._due_us, self._callback = time.ticks_us() + period, callback
+        self._period_us = period if mode == self.PERIODIC else 0
 
     async def run_timer(self) -> None:
         while True:
             await asyncio.sleep_ms(1)
             while self._callback and self._due_us <= time.ticks_us():
-                callback, self._callback = self._callback, None
+                callback = self._callback
+                if self._period_us:
+                    self._due_us = time.ticks_us() + self._period_us
+                else:
+                    self._callback = None
                 callback(self)
 
 
