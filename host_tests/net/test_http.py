@@ -80,6 +80,7 @@ def test_what_would_be_ignored_is_refused(sim):
         ("/api/outputs", b'{"do0":0,"do0":1}'),
         ("/api/outputs", b'{"do0":1}{"do1":1}'),
         ("/api/outputs", b"{[]:1}"),
+        ("/api/settings", b'{"name":"caf\xe9"}'),
         ("/api/restart", b'{"factory":1}'),
         ("/api/login", b'{"password":"123456","minutes":5}'),
     ):
@@ -89,6 +90,7 @@ def test_what_would_be_ignored_is_refused(sim):
     assert post(sim, b"do0=1", **{"Content-Type": "text/plain"}).status == 400
     assert sim.outputs()["do"] == [0, 0]
     assert sim.api("settings", {"name": 'a\\":,{b\\'}) == (200, {})
+    assert post(sim, b'{"do0":' + b" " * 2039 + b"0}").status == 200
     assert sim.api("settings?_=1")[1]["name"] == 'a\\":,{b\\'
 
 

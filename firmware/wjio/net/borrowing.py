@@ -11,5 +11,6 @@ KEEPS_ALL = platform == "rp2"
 
 def forget(name: str) -> None:
     """Let the module `wjio.net.NAME` go, once nothing runs in it any more."""
-    if not KEEPS_ALL and modules.pop("wjio.net." + name, None):
+    if not KEEPS_ALL and "wjio.net." + name in modules:
+        del modules["wjio.net." + name]
         delattr(modules["wjio.net"], name)

@@ -17,6 +17,7 @@ SEGMENT_BYTES = const(512)
 _LONGEST_HEAD = const(32_768)  # It passes through, and only what we use of it is kept.
 _LONGEST_KEPT = const(320)  # of one line; an Origin with the longest host name fits
 _LONGEST_BODY = const(2048)
+_PIECE_BYTES = const(128)
 _USED_HEADERS = (
     b"authorization",
     b"content-length",
@@ -75,7 +76,7 @@ class Request:
         path, _, self.query = words[1].partition("?")
         self.route = words[0] + " " + path
         self.headers: dict[str, str] = {}
-        self.body = b""
+        self.body = bytearray()
 
 
 class HttpStream(Reader):
@@ -122,22 +123,30 @@ class HttpStream(Reader):
                 if is_cut or len(headers[key]) > _LONGEST_KEPT:
                     raise HttpError(431, "head_too_long", key)
 
-    async def _read_body(self, headers: "dict[str, str]") -> bytes:
+    async def _read_body(self, headers: "dict[str, str]") -> bytearray:
         length = _body_size(headers.get("content-length", "0"), 10, 0)
         encoding = headers.get("transfer-encoding", "").lower()
         if encoding and (encoding != "chunked" or "content-length" in headers):
             raise HttpError(400, "unknown_encoding", None)
         if headers.get("expect", "").lower() == "100-continue":
             await self.connection.send(b"HTTP/1.1 100 Continue\r\n\r\n")
+        body = bytearray(length)
+        await self._read_into(body, 0)
         if not encoding:
-            return await self.take(length)
-        body = b""
+            return body
         while length := _body_size((await self._line()).split(b";")[0].decode(), 16, len(body)):
-            body += await self.take(length)
+            body.extend(bytes(length))
+            await self._read_into(body, len(body) - length)
             if await self._line():
                 raise ValueError
         await self._read_headers({})  # the trailer
         return body
+
+    async def _read_into(self, body: bytearray, at: int) -> None:
+        """In small pieces: a full heap may have no room for a second copy."""
+        while piece := await self.take(min(len(body) - at, _PIECE_BYTES)):
+            body[at : at + len(piece)] = piece
+            at += len(piece)
 
 
 def _body_size(digits: str, base: int, taken_bytes: int) -> int:

@@ -1,27 +1,22 @@
 """What is said on a data connection: Modbus, or ASCII with uploads, plain or in a WebSocket."""
 
-import asyncio
-
 from wjio.compat import const
 from wjio.net.commands import Answerer, Commands
 from wjio.protocol.fields import constant
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
-    from typing import Any
+    from collections.abc import Awaitable
 
     from wjio.app import App
     from wjio.net.connection import Connection
     from wjio.net.modbus_session import ModbusSessions
     from wjio.net.pacer import Pacer
     from wjio.net.tasks import Tasks
-
-    Sender = Callable[[bytes], Awaitable[None]]
+    from wjio.net.uploads import Sender, Uploads
 
 LONGEST_MESSAGE = const(256)
 """Of a WebSocket message, with all its fragments, or of a datagram."""
-_UPLOAD_COMMAND = b"#00"
 
 
 class Sessions:
@@ -38,6 +33,7 @@ class Sessions:
         self._http_port = http_port
         module.model.add_registers([constant(1180, "http_port", http_port)])
         self._modbus: ModbusSessions | None = None
+        self._uploads: Uploads | None = None
         self._answerers: dict[bool, Answerer] = {}
         self._upload_ms: int = module.settings["upload"] and module.settings["upload_ms"]
 
@@ -51,20 +47,20 @@ class Sessions:
     async def plain(self, connection: "Connection") -> None:
         from wjio.net.plain_session import answer_stream
 
-        uploads = self._start_uploads(connection, connection.send)
         try:
+            self._start_uploads(connection, connection.send)
             await answer_stream(connection, self._new_commands(True))
         finally:
-            if uploads:
-                uploads.cancel()
+            if self._uploads:
+                self._uploads.remove(connection)
 
     async def websocket(self, connection: "Connection") -> None:
         from wjio.net.websocket import ClosedError, WebSocket
 
         websocket = WebSocket(connection)
         may_write = await websocket.accept(self._http_port)
-        uploads = self._start_uploads(connection, websocket.send)
         try:
+            self._start_uploads(connection, websocket.send)
             while True:  # A message ends a command, so an idle client needs no Commands.
                 message = await websocket.receive(LONGEST_MESSAGE)
                 for reply in self._new_commands(may_write).replies_to(message + b"\r"):
@@ -72,8 +68,8 @@ class Sessions:
         except ClosedError as closed:
             status = closed.args[0]
         finally:
-            if uploads:
-                uploads.cancel()
+            if self._uploads:
+                self._uploads.remove(connection)
         await websocket.close(status)
 
     def _answerer(self, may_write: bool) -> Answerer:
@@ -84,20 +80,10 @@ class Sessions:
     def _new_commands(self, may_write: bool) -> Commands:
         return Commands(self._module, self._pacer, shared=self._answerer(may_write))
 
-    def _start_uploads(self, connection: "Connection", send: "Sender") -> "Any":
-        """Return their task, if there are any."""
-        return self._upload_ms and self._tasks.start(self._upload, connection, send)
+    def _start_uploads(self, connection: "Connection", send: "Sender") -> None:
+        if self._upload_ms and not self._uploads:
+            from wjio.net.uploads import Uploads
 
-    async def _upload(self, connection: "Connection", send: "Sender") -> None:
-        clock = self._clock
-        due_ms = clock.ticks_ms()
-        try:
-            while True:
-                due_ms = clock.ticks_add(due_ms, self._upload_ms)
-                wait_ms = clock.ticks_diff(due_ms, clock.ticks_ms())
-                if wait_ms < 0:  # Those that were missed are not made up for.
-                    due_ms, wait_ms = clock.ticks_ms(), 0
-                await asyncio.sleep_ms(wait_ms)
-                await send(self._answerer(True).ask(_UPLOAD_COMMAND))
-        except (OSError, MemoryError):
-            connection.drop()
+            self._uploads = Uploads(self._tasks, self._clock, self._answerer(True), self._upload_ms)
+        if self._uploads:
+            self._uploads.add(connection, send)

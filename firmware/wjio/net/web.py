@@ -39,6 +39,7 @@ class Web:
         self._logins = logins
         self._page_path: str = config["page"]
         self._port: int = config["http_port"]
+        self._busy_count = 0  # They share one copy of `calls`, and the last lets it go.
         if KEEPS_ALL:
             from wjio.net.calls import answer_call  # noqa: F401
             from wjio.net.messages import MESSAGES  # noqa: F401
@@ -46,6 +47,7 @@ class Web:
     async def serve(self, connection: "Connection") -> None:
         request = await HttpStream(connection).read_request()
         connection.left_ms = _RESPONSE_MS
+        self._busy_count += 1
         try:
             if request.route == "GET /":
                 from wjio.net.calls import send_page
@@ -58,7 +60,9 @@ class Web:
             wait = "Retry-After: %d\r\n" % ((self._logins.locked_ms + 999) // 1000)
             reply = refusal(status, cause, field, wait if status == 429 else "")
         finally:
-            forget("calls")
+            self._busy_count -= 1
+            if not self._busy_count:
+                forget("calls")
         await connection.send(reply)
 
     async def _call(self, request: "Request") -> "Json":
