@@ -22,7 +22,7 @@ _RETRY_MS = const(5)
 
 
 class Pool:
-    """When it is full, one that is failing goes, or else the longest idle.
+    """When it is full, or the memory is, one that is failing goes, or else the longest idle.
 
     That one gets `patience_ms`, since it may be about to end.
     """
@@ -34,6 +34,7 @@ class Pool:
         self._limit = limit
         self._patience_ms = patience_ms
         self._tcp_class = _tcp_class()
+        self._heap = _heap_guard()
 
     async def accept(self, listener: "Any", handler: "Handler") -> None:
         while True:
@@ -55,6 +56,8 @@ class Pool:
         return connection
 
     def tick(self, elapsed_ms: int) -> None:
+        if self._heap:
+            self._heap.tick(elapsed_ms)
         for index in range(len(self.members) - 1, -1, -1):
             self.members[index].tick(elapsed_ms)
 
@@ -63,8 +66,10 @@ class Pool:
             self.members[0].drop()
 
     async def _make_room(self) -> None:
-        waited_ms = 0
-        while len(self.members) >= self._limit:
+        waited_ms, limit = 0, self._limit
+        if self._heap and not self._heap.has_room():
+            limit = len(self.members) or 1
+        while len(self.members) >= limit:
             leaver = max(self.members, key=lambda member: member.is_failing)  # the first of equals
             if max(waited_ms, leaver.idle_ms()) >= self._patience_ms:
                 leaver.drop()
@@ -96,6 +101,16 @@ def address_of(host: str, port: int) -> "Any":
 
 def until_readable(sock: "Any") -> "Any":
     return asyncio.StreamReader(sock).read(0)
+
+
+def _heap_guard() -> "Any":
+    try:
+        esp32 = __import__("esp32")
+    except ImportError:
+        return None
+    from wjio.net.esp32_heap import Esp32Heap
+
+    return Esp32Heap(esp32)
 
 
 def _tcp_class() -> "type[Tcp]":

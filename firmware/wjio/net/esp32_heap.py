@@ -1,0 +1,52 @@
+"""Keeps an ESP32's heap from growing, which would take the memory that the network needs."""
+
+import gc
+
+from wjio.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_RESERVE_BYTES = const(16_000)  # a client, a call of the page, and gaps that are too small to use
+_STARVED_BYTES = const(8000)
+_LOOK_MS = const(1000)
+_STARVED_LOOKS = const(20)  # Every request that could hold the memory has timed out by then.
+
+
+class Esp32Heap:
+    """`esp32` is MicroPython's module of that name."""
+
+    def __init__(self, esp32: "Any") -> None:
+        self._esp32 = esp32
+        self._size_bytes = self._left_ms = self._starved_looks = 0
+
+    def has_room(self) -> bool:
+        """Return whether one more client fits. Collecting also lets its objects fill old gaps."""
+        gc.collect()
+        return self._free_bytes()[0] >= _RESERVE_BYTES
+
+    def tick(self, elapsed_ms: int) -> None:
+        """If the heap has grown after all, give that part back. Raises MemoryError if it cannot."""
+        self._left_ms -= elapsed_ms
+        if self._left_ms > 0:
+            return
+        self._left_ms = _LOOK_MS
+        own_bytes, idf_bytes = self._free_bytes()
+        size_bytes = own_bytes + gc.mem_alloc()
+        if not self._size_bytes:
+            self._size_bytes = size_bytes
+            gc.threshold(-1)  # The start is over, for which main.py had set it.
+        if idf_bytes < _STARVED_BYTES and size_bytes > self._size_bytes + _STARVED_BYTES:
+            gc.collect()  # A part that is empty returns to ESP-IDF.
+            self._starved_looks += 1
+            if self._starved_looks > _STARVED_LOOKS:
+                raise MemoryError("the heap has taken the network's memory")
+        else:
+            self._starved_looks = 0
+
+    def _free_bytes(self) -> "tuple[int, int]":
+        """Return Python's and ESP-IDF's. `mem_free` counts the latter's largest block as well."""
+        regions = self._esp32.idf_heap_info(self._esp32.HEAP_DATA)
+        largest_bytes = max(region[2] for region in regions)
+        return gc.mem_free() - largest_bytes, sum(region[1] for region in regions)
