@@ -74,3 +74,18 @@ def test_it_simulates(installed, runtime):
     arguments = ("WJ30-A4", "--runtime", runtime, "--input", "ai0=12")
     with Simulator(*arguments, command=[command], **options) as simulator:
         assert simulator.command("#010") == ">+12.000"
+
+
+def test_it_is_typed_and_carries_nothing_that_only_checks_it(installed):
+    target = installed[0].parents[1]
+    assert (target / "wjio_tools/py.typed").exists()
+    checks = ("wjio_checks", "emulator*", "benchmarks*", "soak*", "lean_*")
+    assert not [path for name in checks for path in target.rglob(name)]
+
+
+def test_the_examples_work_outside_the_checkout(installed, tmp_path):
+    command, options = installed
+    options = options | {"cwd": shutil.copytree(ROOT / "examples", tmp_path / "mine")}
+    build = (command, "build", "WJ44-A4", "--model-file", "wj44.py", "--board", "bare_pico.toml")
+    assert "built WJ44-A4" in run(*build, "--out", "build", **options)
+    assert " passed" in run(sys.executable, "-m", "pytest", "master_tests", **options)
