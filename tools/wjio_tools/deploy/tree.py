@@ -10,6 +10,7 @@ from typing import Any
 from wjio.models.model import Model
 from wjio_tools.boards import CHIPS, Board, firmware_config
 from wjio_tools.deploy.compiler import compile_source, compile_user_file
+from wjio_tools.deploy.heap_prelude import heap_prelude
 from wjio_tools.deploy.line_map import LINE_MAP_PATH, LineMap
 from wjio_tools.deploy.page import make_page
 from wjio_tools.deploy.wifi import take_credentials
@@ -36,7 +37,9 @@ def make_tree(
     credentials, settings = take_credentials(part, board, settings)
     config = firmware_config(part, board, parse_settings(part.model, settings))
     make_code = _plain_code if _needs_modules(part) else _linked_code
-    tree = make_code(part, architecture) | _user_code(part, config, architecture)
+    tree = make_code(part, architecture, heap_prelude(part, board)) | _user_code(
+        part, config, architecture
+    )
     if network := config.get("network"):
         network |= credentials
         tree[network["page"]] = make_page()
@@ -66,10 +69,10 @@ def _needs_modules(part: Part) -> bool:
     return bool(part.model_file or (part.program and part.program.imports_firmware()))
 
 
-def _linked_code(part: Part, architecture: str) -> Tree:
+def _linked_code(part: Part, architecture: str, prelude: str) -> Tree:
     linked, line_map = link_model(part.model, bool(part.program)), LineMap()
-    tree = {"main.py": linked.main.encode()}
-    line_map.add("main.py", linked.places["main"])
+    tree = {"main.py": (prelude + linked.main).encode()}
+    line_map.add("main.py", [None] * prelude.count("\n") + linked.places["main"])
     for stem, source in {"wjio/__init__": linked.package, **linked.others}.items():
         # The digest keeps a report from being read with the lines of another build.
         shown_name = f"{stem}@{crc32(source.encode()):08x}"
@@ -78,8 +81,8 @@ def _linked_code(part: Part, architecture: str) -> Tree:
     return tree | {LINE_MAP_PATH: line_map.dump()}
 
 
-def _plain_code(part: Part, architecture: str) -> Tree:
-    tree = {"main.py": MAIN_PY.read_bytes()}
+def _plain_code(part: Part, architecture: str, prelude: str) -> Tree:
+    tree = {"main.py": prelude.encode() + MAIN_PY.read_bytes()}
     left_out = (*_ONLY_TYPES, "wjio/net/") if is_serial(part.model) else _ONLY_TYPES
     for path in sorted(FIRMWARE_PACKAGE.rglob("*.py")):
         name = path.relative_to(FIRMWARE_PACKAGE.parent).as_posix()
