@@ -147,7 +147,7 @@ def test_it_keeps_1000_readings_a_second_while_a_master_polls(start):
     wj80 = start("work_mode=modbus_tcp", "rate=9")
     wj80.circuit.signals[0] = 4
     master = new_master(wj80)
-    for _ in range(21):
+    for _ in range(32):  # The first seconds' counts hold the start, and making up for it.
         assert wj80.ask(master, mbap("03 0000 0001")) == mbap("03 02 1999")
         wj80.run_for(100)
     # The rate is counted over a second, and a garbage collection moves some readings past its end.

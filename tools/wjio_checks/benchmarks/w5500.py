@@ -52,6 +52,7 @@ def _uploads(runtime: Path) -> _Rows:
 def _top_rate(runtime: Path) -> _Rows:
     wj80 = _start(runtime, "work_mode=modbus_tcp", "rate=9")
     master = scenarios.new_master(wj80)
+    wj80.run_for(2000)  # The first seconds' counts hold the start, and making up for it.
     for pause_ms in (100, 5):
         end_ms = wj80.now_ms() + 2100  # The module counts over a second.
         while wj80.now_ms() < end_ms:
