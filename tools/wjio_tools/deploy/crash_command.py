@@ -15,7 +15,7 @@ from wjio_tools.errors import UserError
 _MOST_BYTES = 20_000
 _FRAME = re.compile(r'( *File ")([^"]+)", line ([0-9]+)(.*)')
 _LINKED_NAME = re.compile(r"wjio/.*@[0-9a-f]{8}")
-_SHORTENED = re.compile(r", in _[0-9]+$")  # by the linker
+_SHORTENED = re.compile(r", in _[0-9]*$")  # by the linker
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 

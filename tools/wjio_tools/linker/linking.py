@@ -76,7 +76,9 @@ def link(
     for file in files:
         file.body[:0] = _imports(file, namespace.foreign_imports)
     drop_class_labels(kept)
-    shorten_names([file.body for file in files], {*exports, *offered, HOOK})
+    # An imported file becomes a global of the package.
+    folders = {part for name in namespace.modules for part in name.split(".")[1:2]}
+    shorten_names([file.body for file in files], {*exports, *offered, *folders, HOOK})
 
     sources, places = {}, {}
     for file in files:

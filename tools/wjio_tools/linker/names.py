@@ -1,16 +1,18 @@
-"""Makes names cheaper. Each distinct one costs a board about 20 bytes of RAM for good.
+"""Makes names cheaper. Each distinct one costs a board about 20 bytes of RAM for good, and the
+621st costs 4.5 KB, for a further pool.
 
-Globals, private members and positional arguments all take names from one short list: _0, _1 and so
-on. Public members keep theirs.
+Private members and positional arguments take names from one short list: _0, _1 and so on. Public
+members keep theirs, and globals borrow those, since the two never meet.
 """
 
 import ast
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
-from itertools import count
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import chain, count
 
 from wjio_tools.linker.source_module import PACKAGE, bound_names, used_names
 
+_Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 _Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
 
@@ -37,7 +39,7 @@ def shorten_names(files: list[list[ast.stmt]], kept: Collection[str]) -> None:
 def _shorten_globals(
     files: list[list[ast.stmt]], nodes: list[ast.AST], kept: Collection[str]
 ) -> None:
-    """Two globals may share a short name if no file has both."""
+    """Two globals may share a name if no file has both."""
     statements = [statement for body in files for statement in body]
     own = dict.fromkeys(name for statement in statements for name in bound_names(statement))
     # A report names an exception's class. And where a name is a global's in one place and
@@ -45,10 +47,11 @@ def _shorten_globals(
     spared = {*kept, *_inner_names(statements), *(name for name in own if name.endswith("Error"))}
     in_files = [used_names(body).union(*map(bound_names, body)) for body in files]
     taken: list[set[str]] = [set() for _ in files]
-    names = {}
+    names, on_offer = {}, _borrowable_names(files[0], nodes, kept)
     for name in (each for each in own if each not in spared):
         sets = [each for each, present in zip(taken, in_files, strict=True) if name in present]
-        names[name] = next(new for new in _short_names() if not any(new in each for each in sets))
+        choices = chain(on_offer, _short_names())
+        names[name] = next(new for new in choices if not any(new in each for each in sets))
         for each in sets:
             each.add(names[name])
     for node in nodes:
@@ -60,9 +63,32 @@ def _shorten_globals(
             case ast.ImportFrom(module=str(module)) if module.startswith(PACKAGE):
                 for alias in node.names:
                     alias.name = names.get(alias.name, alias.name)
-    for node in dict.fromkeys(statements):
-        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-            node.name = names.get(node.name, node.name)
+    _rename_definitions(files, names)
+
+
+def _borrowable_names(
+    package: list[ast.stmt], nodes: list[ast.AST], kept: Collection[str]
+) -> list[str]:
+    """Return the attributes' names that a board always loads, and that no variable has."""
+    attributes = {
+        node.attr for each in package for node in ast.walk(each) if isinstance(node, ast.Attribute)
+    }
+    variables = {getattr(node, key, None) for node in nodes for key in ("id", "arg", "asname")}
+    variables |= {node.name for node in nodes if isinstance(node, ast.alias | ast.ExceptHandler)}
+    functions = (node for node in nodes if isinstance(node, _Definition))
+    methods = {each for node in nodes if isinstance(node, ast.ClassDef) for each in node.body}
+    variables |= {node.name for node in functions if node not in methods}
+    return sorted(name for name in attributes - variables - {*kept} if not name.startswith("_"))
+
+
+def _rename_definitions(files: list[list[ast.stmt]], names: Mapping[str, str]) -> None:
+    """Define each as `_` and then bind it, so that no traceback shows a borrowed name."""
+    bindings: dict[ast.stmt, ast.stmt] = {}
+    for node in dict.fromkeys(each for body in files for each in body):
+        if isinstance(node, _Definition) and node.name in names:
+            bindings[node], node.name = ast.parse(f"{names[node.name]} = _").body[0], "_"
+    for body in files:
+        body[:] = [each for node in body for each in (node, bindings.get(node)) if each]
 
 
 def _inner_names(statements: Iterable[ast.stmt]) -> set[str]:
