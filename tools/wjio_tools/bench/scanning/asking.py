@@ -7,7 +7,7 @@ from wjio_tools.bench.scanning.found import Found
 from wjio_tools.bench.station import Station, find_station
 from wjio_tools.bench.target import Target
 from wjio_tools.bench.wire.ascii import AsciiClient
-from wjio_tools.bench.wire.link import TRIES, Link, NoReplyError, TwoAnswersError
+from wjio_tools.bench.wire.link import TRIES, Link, NoReplyError, RejectedError, TwoAnswersError
 from wjio_tools.bench.wire.modbus import BROADCAST, ModbusClient
 
 _SHORTEST_REPLY = 4
@@ -23,7 +23,7 @@ def ask_at(link: Link, target: Target, address: int) -> Found | None:
             return describe(station, target)
     except TwoAnswersError:
         _warn_of_two(link, address)
-    except NoReplyError as error:
+    except (NoReplyError, RejectedError) as error:
         warn(f"something answered at address {address} at {link.baud} baud, but then: {error}")
     return None
 
