@@ -9,7 +9,7 @@ from wjio_checks.benchmarks import pico
 from wjio_checks.emulator import RuntimeMissingError
 from wjio_tools.errors import UserError
 
-_TABLES = ("pico", "bus", "tcp", "w5500", "capture")
+_TABLES = ("pico", "bus", "tcp", "w5500", "esp32", "hum_plot", "capture")
 
 
 def main(names: list[str]) -> None:

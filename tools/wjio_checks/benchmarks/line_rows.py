@@ -66,15 +66,19 @@ def _write(runtime: Path, write: Write) -> list[Row]:
 
 
 def _program(runtime: Path) -> list[Row]:
-    return [
-        Row(
-            f"Read at the factory rate, {title}: median / worst",
-            f"{cost.median_us / 1000:.2f} / {cost.worst_us / 1000:.2f} ms; "
-            f"{cost.readings_per_s:g} readings a second",
+    rows = []
+    for title, has_program in (("without a program", False), ("with a program", True)):
+        cost = measure_program(runtime, has_program)
+        rows.append(
+            Row(
+                f"Read at the factory rate, {title}: median / worst",
+                f"{cost.median_us / 1000:.2f} / {cost.worst_us / 1000:.2f} ms; "
+                f"{cost.readings_per_s:g} readings a second",
+                "within 20 ms; within 1% of 10" * has_program,
+                cost.worst_us <= 20_000 and abs(cost.readings_per_s - 10) <= 0.1,
+            )
         )
-        for title, has_program in (("without a program", False), ("with a program", True))
-        for cost in [measure_program(runtime, has_program)]
-    ]
+    return rows
 
 
 def _rate_row(rate: float) -> Row:

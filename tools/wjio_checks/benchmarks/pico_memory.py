@@ -53,7 +53,7 @@ def probe_bytes(pico: Pico) -> int:
     levels, earlier = (True, False) * 2, pico.console.text.count("\n")
     for level in levels:
         pico.gpio.drive(_PROBE_PIN, level)
-        pico.run_for(7000)
+        pico.run_for(7370)  # out of step with every task
     pico.run_until(lambda: pico.console.text.count("\n") == earlier + len(levels))
     return min(map(int, pico.console.text.split()[earlier:]))
 
