@@ -18,12 +18,14 @@ _FIXED_TIMES_ABOVE_BAUD = const(19200)
 _FIXED_GAP_US = const(1750)
 _FIXED_PAUSE_US = const(750)
 _RING_BYTES = const(287)  # a little more than the longest frame
-_SLACK_US = const(250)  # a step may run this far past the end of a pause or of our reply,
+_SLACK_US = const(300)  # a step may run this far past the end of a pause or of our reply,
 _REQUEST_SLACK_US = const(180)  # of a request,
-_GAP_SLACK_US = const(50)  # and of the gap. The last two delay the reply.
-# Answering a write holds up sampling for so long that a step must get in before the reply.
+_GAP_SLACK_US = const(-20)  # and of the gap. The last two delay the reply.
+# A write takes so long to answer that the ADCs could not make up for it. So one step may run while
+# its bytes come, and another may delay its reply.
 _SLOW_ANSWER_US = const(750)
-_CATCH_UP_SLACK_US = const(600)
+_CATCH_UP_SLACK_US = const(580)
+_MOST_UNREAD_BYTES = const(16)  # that may wait for a step
 _DE_LEAD_US = const(80)  # the line is taken this long before the gap ends
 _GIVE_UP_US = const(200_000)  # no master still waits for a reply that the line held up this long
 _LONG_SILENCE_US = const(500_000)
@@ -77,7 +79,7 @@ class Rs485:
         self._framer = Framer(slave, pause_us + self._character_us)
         self.set_gap(None)
         self._chunk = bytearray(LONGEST_CHUNK)
-        self._unseen_us = 0
+        self._unseen_us = 0  # how long before `_since_us` the last byte may have come
         self.reply_length = 0  # of the one that is waiting or going out
         self._since_us = clock.ticks_us()  # when a byte was last heard, or sending began
         self._roll_call, self._called_us = slave.roll_call, 0
@@ -120,21 +122,24 @@ class Rs485:
         overdue_us, unread, spare_us = character_us + _SLACK_US, 0, 0
         looked_us = ticks_us()
         while True:
-            looked_before_us, looked_us = looked_us, ticks_us()
             length, count = 0, count_bytes()
+            looked_before_us, looked_us = looked_us, ticks_us()
             is_my_slot = roll_call.is_called and not count and self._until_slot_us() <= 0
             # A channel that was just enabled has its first reading within a few ms.
             if not (count or framer.patience_us or is_my_slot) or inputs.awaited:
                 yield UNLIMITED_US
                 continue
             if count == unread:
-                quiet_us = ticks_diff(ticks_us(), self._since_us)
+                quiet_us = ticks_diff(looked_us, self._since_us)
             else:  # Timed when first seen: a late stamp would hide the silence behind them.
                 heard_us = self._since_us
-                self._since_us, unread, quiet_us = ticks_us(), count, 0
+                self._since_us, unread, quiet_us = looked_us, count, 0
                 self._unseen_us = ticks_diff(looked_us, looked_before_us)
                 if not 0 <= ticks_diff(self._since_us, heard_us) < _LONG_SILENCE_US:
                     self._check_for_stall()  # It may have been we who stood still.
+                    continue
+                if framer.may_wait and count < _MOST_UNREAD_BYTES:
+                    yield STEP_US  # The time is noted, so a step can go first.
                     continue
             missing = framer.missing - count
             if is_my_slot:
@@ -153,7 +158,7 @@ class Rs485:
                 length = scan()
                 if not length:
                     spare_us += _SPARE_PER_READ_US if spare_us < UNLIMITED_US else 0
-                    yield spare_us + STEP_US if framer.may_wait else spare_us
+                    yield spare_us
             elif quiet_us < framer.patience_us:
                 yield framer.patience_us - quiet_us + (_SLACK_US if framer.size else STEP_US)
             else:
@@ -174,7 +179,7 @@ class Rs485:
             requested_us = self._since_us
             slack_us = _GAP_SLACK_US
             if ticks_diff(ticks_us(), requested_us) > _SLOW_ANSWER_US:
-                slack_us = max(slack_us, _CATCH_UP_SLACK_US - self._unseen_us)
+                slack_us = max(_CATCH_UP_SLACK_US - self._unseen_us, -STEP_US)
             while self.poll is self._waiting:
                 left_us = self._gap_us - ticks_diff(ticks_us(), self._since_us)
                 if count_bytes():  # More bytes, such as the LF behind a CR, start the gap again.

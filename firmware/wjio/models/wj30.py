@@ -26,9 +26,11 @@ def describe(signal_range: "SignalRange") -> Model:
         + mixed_io.other_fields(signal_range)
         + serial_line.line_fields()
         + [factory_reset_field(), data_format_field()],
-        commands=(
+        commands=(  # They are tried in this order, so those of a master's cycle come first.
             (b"#aa", mixed_io.read_all),
             (b"#aah", mixed_io.read_one),
+            (b"$aa5hhhh", _set_do),
+            (b"$aa7hhhh", _set_ao),
             (b"%aahhhhhhhh", serial_line.configure),
             (b"$aa0hhhhhhhhhh", mixed_io.set_display),
             (b"$aa0hhhhhhhhh", mixed_io.set_display),
@@ -36,9 +38,7 @@ def describe(signal_range: "SignalRange") -> Model:
             (b"$aa2", serial_line.read_configuration),
             (b"$aa3h", inputs.set_rate),
             (b"$aa4", inputs.read_rate),
-            (b"$aa5hhhh", _set_do),
             (b"$aa6hhhh", _set_do_power_on),
-            (b"$aa7hhhh", _set_ao),
             (b"$aa8hhhh", _set_ao_power_on),
             (b"$aa900", factory_reset),
             (b"$aaM", serial_line.read_name),

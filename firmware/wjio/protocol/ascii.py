@@ -92,9 +92,8 @@ class Exchange:
 
     def accept(self) -> None:
         """Begin the reply with `!` and the two digits that followed the command's lead."""
-        self.put_byte(0x21)
         copy(self._reply, 1, self.request, 1, 3)
-        self._end = 3
+        self._reply[0], self._end = 0x21, 3
 
     def refuse(self) -> None:
         """Make the whole reply `?AA`."""

@@ -44,7 +44,7 @@ class Framer:
     def __init__(self, slave: "SerialSlave", pause_us: int) -> None:
         self.patience_us = 0  # 0 while silence would change nothing
         self.missing = 0  # bytes that a Modbus read of this slave still lacks
-        self.may_wait = False  # another request is under way, whose end need not be seen at once
+        self.may_wait = False  # a write or a command is coming, whose end may be seen late
         self._slave = slave
         self._answer_modbus = slave.answer_modbus  # bound once: a reply waits for each look-up
         self._pause_us = pause_us
@@ -76,8 +76,8 @@ class Framer:
             if end > size:
                 if size > 10 or (size > 1 and end == 8):  # or else its length may be yet to come
                     self._needed = end - 1
-                is_ours = data[0] == self._slave.modbus_address
-                self.may_wait = is_ours and size > 1 and data[1] > _LAST_READ_FUNCTION
+                is_ours = size > 1 and data[0] == self._slave.modbus_address
+                self.may_wait = is_ours and data[1] > _LAST_READ_FUNCTION
                 self.missing = end - size if is_ours and not self.may_wait else 0
                 return 0
             if end and not crc16(data, 0, end):

@@ -44,7 +44,10 @@ class DigitalOutputs(Field):
         return module.do >> index & 1
 
     def stage(self, change: Change, index: int, value: int) -> None:
-        change.do = with_bit(change.module.do if change.do is None else change.do, index, value)
+        if value > 1:
+            raise RefusedError(ILLEGAL_VALUE)
+        mask = change.module.do if change.do is None else change.do
+        change.do = mask & ~(1 << index) | value << index  # `with_bit`, without the cost of a call
 
 
 def digital_fields(do_count: int) -> "list[Field]":

@@ -84,7 +84,7 @@ _SHARED = {
     "$aaWJIO*": Command(
         "carry_modbus",
         "$AAWJIO(request)",
-        "Carry a [Modbus request](additions.md#requests-with-a-tag). Added by wjio",
+        "Carry a Modbus request as hex, with a tag and a CRC. Added by wjio",
         "!AA(reply)",
         f"{_ACCEPTED}(?P<frame>(?:{_HEX}{{2}})+)",
     ),

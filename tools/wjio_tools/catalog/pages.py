@@ -44,7 +44,7 @@ def _model_tables(name: str) -> dict[str, str]:
             ("Command", "Reply", "Meaning"),
             (
                 (f"`{each.syntax}`", f"`{each.reply}`", each.text)
-                for each in dict.fromkeys(model_commands(model).values())
+                for each in sorted(set(model_commands(model).values()), key=lambda c: c.syntax)
             ),
         ),
         "registers": _fields(model, registers, is_coil=False),
