@@ -234,6 +234,24 @@ def test_each_command_gives_the_truth_or_fails(
     assert successes.total() >= len(SEEDS), "failing every time would be truthful, and useless"
 
 
+@pytest.mark.parametrize(("part", "kind"), [("WJ31-A4", WJIO), ("WJ30-A4", ORIGINAL)])
+def test_a_backup_mostly_succeeds_when_one_byte_in_fifty_is_damaged(virtual, tmp_path, part, kind):
+    tool, chance = virtual(device := Device(part, kind=kind)), random.Random(0)
+
+    def backup(name):
+        tool.run("backup", path := tmp_path / f"{name}.toml", f"--module={part}")
+        return tomllib.loads(path.read_text()) if path.exists() else None
+
+    def noisy(data):
+        return bytes(byte ^ (chance.random() < 0.02) << chance.randrange(8) for byte in data)
+
+    whole = backup("whole")
+    device.answer_serial = lambda request: noisy(Device.answer_serial(device, noisy(request)))
+    saved = [each for each in map(backup, range(12)) if each]
+    assert len(saved) >= 9
+    assert saved == [whole] * len(saved)
+
+
 @pytest.mark.parametrize("kind", [FIRST_RELEASE, ORIGINAL, REFUSING_ORIGINAL])
 def test_reads_whose_replies_look_alike_never_get_each_others(virtual, kind):
     """Without tags, and across connections, so that one leaves its replies to the next."""

@@ -85,7 +85,8 @@ def test_different_modules_never_share_an_id(wjio):
         f"--host=gateway.invalid{port} --address={n}" for port in ("", ":503") for n in (1, 2)
     ]
     places += [f"--port={name}" for name in ("COM3", "COM4", "/dev/a-b", "/dev/a_b", "/dev/a/b")]
-    places += [f"--port=socket://gateway.invalid:{port}" for port in (4001, 4002)]
+    places += [f"--port=/dev/ttyUSB{n} --address={address}" for n in (0, 1) for address in (1, 2)]
+    places += [f"--port=socket://gateway.invalid:{port}" for port in (502, 4001, 4002)]
     hubs = [
         yaml.safe_load(wjio("export", "home-assistant", "--module=WJ30-A4", *place.split()))
         for place in places
@@ -94,6 +95,20 @@ def test_different_modules_never_share_an_id(wjio):
     assert len(set(ids)) == len(ids) == 9 * len(places)
     named = wjio("export", "home-assistant", "--module=WJ30-A4", "--name=wj30_1")
     assert "unique_id: wj30_1_ai0" in named
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [
+        ("--module=WJ30-A4", "wj30_1"),
+        ("--module=WJ30-A4 --port=/dev/ttyUSB0 --address=5", "wj30_5"),
+        ("--module=WJ80-A4 --host=hall.invalid", "wj80_hall_invalid"),
+        ("--module=WJ30-A4 --host=gateway.invalid:502", "wj30_gateway_invalid"),
+    ],
+)
+def test_a_module_in_the_usual_place_keeps_the_ids_of_release_1_0(capsys, options, name):
+    assert main(["export", "home-assistant", *options.split()]) == 0
+    assert f"unique_id: {name}_ai0\n" in capsys.readouterr().out
 
 
 def test_wj128s_value_in_the_users_unit_is_exported(tool_for):

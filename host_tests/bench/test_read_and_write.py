@@ -61,6 +61,21 @@ def test_write_moves_the_terminals_and_read_shows_it(tool_for, module, assignmen
     assert list(tool.values("ao").values()) == pytest.approx(outputs["ao"], abs=0.006)
 
 
+@pytest.mark.parametrize("protocol", ["ascii", "modbus"])
+@pytest.mark.parametrize(
+    ("part", "value", "text"),
+    [("WJ31-U2", 5, b"+05.000"), ("WJ31-U5", -1.2345, b"-1.2345"), ("WJ31-A4", 20, b"+20.000")],
+)
+def test_a_wj31_takes_and_tells_every_digit(virtual, protocol, part, value, text):
+    tool = virtual(device := Device(part, f"protocol={protocol}"))
+    tool("write", f"ao1={value}")
+    tool("config", f"ao0_power_on={value}", "protocol=ascii")
+    assert tool.values("ao1") == {"ao1": value}
+    assert tool.json("config", "ao0_power_on") == {"ao0_power_on": value}
+    device.power_cycle()
+    assert device.answer_serial(b"$01D0\r") == b"!01" + text + b"\r"
+
+
 def test_one_bad_assignment_moves_nothing(tool_for):
     tool = tool_for("WJ30-A4")
     for bad, message in (

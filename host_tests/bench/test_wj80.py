@@ -73,8 +73,9 @@ def test_a_backup_of_format_1_without_network_settings_needs_no_password(
 def test_the_password_comes_from_the_prompt_or_the_environment(tool_for, monkeypatch, tmp_path):
     tool, path = tool_for(Wj80(work_mode="modbus_tcp")), tmp_path / "b.toml"
     monkeypatch.delenv("WJIO_PASSWORD", raising=False)
-    monkeypatch.setattr("sys.stdin", io.StringIO(""))
-    assert "set WJIO_PASSWORD" in tool.refusal("backup", path)
+    monkeypatch.setattr("sys.stdin", io.StringIO("a script's own input\n"))
+    tool("backup", tmp_path / "factory.toml")
+    assert input() == "a script's own input"
     shown = tool("config")
     assert ("rate" in shown.out, "work_mode" in shown.out) == (True, False)
     assert "work_mode" in shown.err
@@ -84,6 +85,10 @@ def test_the_password_comes_from_the_prompt_or_the_environment(tool_for, monkeyp
     monkeypatch.delenv("WJIO_PASSWORD")
     monkeypatch.setattr("sys.stdin", io.StringIO("123456\nsésame ouvre\n"))
     tool("config", "--new-password")
+    for _ in range(2):
+        assert "set WJIO_PASSWORD" in tool.refusal("backup", path)
+    monkeypatch.setattr("sys.stdin", io.StringIO("sésame ouvre\n"))
+    tool("backup", path)  # The third try of the factory's password has locked the login for 1 s.
     monkeypatch.setenv("WJIO_PASSWORD", "sésame ouvre")
     assert tool.sim.log_in("sésame ouvre") == 200
     for _ in range(4):  # The module holds four logins, so these must each log out.

@@ -86,6 +86,19 @@ def test_a_code_beyond_12_bits_moves_neither_output(start):
     assert (meter(bench), master.read(0, 4)) == ([4, 4], [0x333] * 4)
 
 
+def test_the_fine_registers_hold_millionths_and_never_leave_the_range(start):
+    bench, master = start("WJ31-U6", "protocol=auto")
+    assert master.write(1080, 0x0007, 0xA120, 0xFFF0, 0xBDC0) == "ok"  # 500000 and -1000000
+    assert master.write(1086, 0xFFFE, 0x1DC0) == "ok"  # -123456
+    assert (master.command("$01D0"), master.command("$01D1")) == ("!01+05.000", "!01-10.000")
+    for first in (1080, 1084):
+        for words in ((0x000F, 0x4241), (0xFFF0, 0xBDBF), (0x0010, 0), (0x8000, 0), (0x7FFF,)):
+            assert master.write(first, *words) == 3
+    assert master.read(1080, 8) == [0x0007, 0xA120, 0xFFF0, 0xBDC0, 0, 0, 0xFFFE, 0x1DC0]
+    bench.power_cycle()
+    assert master.command("$01D1") == "!01-01.235"
+
+
 def test_a_third_channel_is_refused(start):
     _, master = start("WJ31-A4")
     assert [master.command(text) for text in ("$01D2", "$0112", "$0102")] == ["?01"] * 3

@@ -9,7 +9,7 @@ from wjio.module.display import HEX, PERCENT, Display
 from wjio.module.ranges import FULL_PPM
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.module.settings import per_channel
-from wjio.protocol.fields import Live, Stored
+from wjio.protocol.fields import Field, Live, Stored
 from wjio.tables import serial_line
 from wjio.tables.decimal_text import count_decimals, is_sign, read_digits
 from wjio.tables.factory_reset import factory_reset_field
@@ -39,6 +39,8 @@ def describe(signal_range: "SignalRange") -> Model:
         + [
             Live(0, "ao", _AO_COUNT, _read_output, _stage_output),
             PowerOnCodes(2, power_on, "ao_power_on"),
+            FineOutputs(1080, "ao_fine", 2 * _AO_COUNT),
+            FinePowerOn(1084, "ao_power_on_fine", 2 * _AO_COUNT),
             serial_line.protocol_field("ascii"),
             data_format_field(),
             factory_reset_field(in_manual=False),
@@ -70,6 +72,51 @@ class PowerOnCodes(Stored):
         # Writing back the code that was read keeps a value that was set more finely.
         if value != self.read(change.module, index):
             change.settings[self.settings[index].name] = _level_ppm(change.module, value)
+
+
+class FineOutputs(Field):
+    """Each level in two registers, high word first: as fine as an ASCII command sets it."""
+
+    writable = True
+
+    def read(self, module: "IoModule", index: int) -> int:
+        output = module.ao[index >> 1]
+        return _half(output.value, index) if output.dac else 0
+
+    def stage(self, change: Change, index: int, value: int) -> None:
+        level_ppm = change.ao[index >> 1]
+        if level_ppm is None:
+            level_ppm = change.module.ao[index >> 1].value
+        change.ao[index >> 1] = _with_half(change.module, level_ppm, index, value)
+
+
+class FinePowerOn(Field):
+    writable = True
+
+    def read(self, module: "IoModule", index: int) -> int:
+        return _half(module.settings[module.model.ao_power_on[index >> 1]], index)
+
+    def stage(self, change: Change, index: int, value: int) -> None:
+        name = change.module.model.ao_power_on[index >> 1]
+        change.settings[name] = _with_half(change.module, change.setting(name), index, value)
+
+
+def _half(level_ppm: int, index: int) -> int:
+    return (level_ppm if index & 1 else level_ppm >> 16) & 0xFFFF
+
+
+def _with_half(module: "IoModule", level_ppm: int, index: int, word: int) -> int:
+    """Return the level with one of its two registers replaced. It is always within the range."""
+    lowest_ppm = _lowest_ppm(module.model.range)
+    if index & 1:
+        level_ppm = level_ppm >> 16 << 16 | word
+        if lowest_ppm <= level_ppm <= FULL_PPM:
+            return level_ppm
+    else:
+        high = (word ^ 0x8000) - 0x8000
+        if lowest_ppm >> 16 <= high <= FULL_PPM >> 16:  # The low word has yet to come.
+            return max(lowest_ppm, min(high << 16 | level_ppm & 0xFFFF, FULL_PPM))
+    raise RefusedError(ILLEGAL_VALUE)
 
 
 def _lowest_ppm(signal_range: "SignalRange") -> int:

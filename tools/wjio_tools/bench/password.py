@@ -8,6 +8,9 @@ import typer
 
 from wjio_tools.errors import UserError
 
+FACTORY_PASSWORD = "123456"
+"""It is tried before anyone is asked, so that a script needs none for a new module."""
+
 
 class Password:
     """One that was given comes first, then the environment's, then a prompt if that is allowed."""

@@ -1,5 +1,6 @@
 """A model's registers as single named values: `ai0`, `do1_power_on`, `uptime_s`."""
 
+import math
 import re
 import struct
 from collections.abc import Sequence
@@ -43,14 +44,16 @@ class Point:
         return words[::-1] if self.meaning.data_type == "float32" else words
 
     def decode(self, words: Sequence[int]) -> float:
-        code = {"int16": ">h", "uint16": ">H", "uint32": ">I", "float32": ">f"}
+        code = {"int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I", "float32": ">f"}
         packed = self.bits_of(words).to_bytes(2 * self.size)
         number: float = struct.unpack(code[self.meaning.data_type], packed)[0]
         return number * self.factor + self.offset
 
     def encode(self, value: float) -> list[int]:
-        """Return the registers for the nearest value that an unsigned point can hold."""
-        return self.words_of(int((value - self.offset) / self.factor + 0.5))
+        """Return the registers for the nearest value that an integer point can hold."""
+        number = math.floor((value - self.offset) / self.factor + 0.5)
+        is_signed = self.meaning.data_type.startswith("int")
+        return self.words_of(number % 0x10000**self.size if is_signed else number)
 
     def explain(self, value: float) -> str:
         """Return what the value's bits or code stand for, if they have names."""
@@ -94,6 +97,8 @@ def _with_unit(model: Model, point: Point) -> Point:
         steps = FULL_READING
     elif field.name == "ai_written":
         scale, offset, steps = range_scale(model), 0, FULL_READING
+    elif field.name in ("ao_fine", "ao_power_on_fine"):
+        scale, offset, steps = output_scale(model), 0, FULL_PPM
     elif field.name in ("ao", "ao_power_on", "ao_power_on_mv"):
         scale = output_scale(model)
         offset = scale.lowest

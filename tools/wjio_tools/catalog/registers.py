@@ -28,7 +28,7 @@ CHANNEL_BITS = (OVER_RANGE, OPEN_LOOP, CHIP_FAULT, CLOSED)
 @dataclass(frozen=True)
 class Meaning:
     text: str = ""  # a setting's own, if there is none
-    data_type: str = "uint16"  # uint32 has its high word first, float32 its low word
+    data_type: str = "uint16"  # 32-bit integers have their high word first, float32 its low word
     is_per_channel: bool = False
     parts: tuple[str, ...] = ()  # names of the values, where each has its own
     bits: tuple[str, ...] = ()
@@ -51,6 +51,8 @@ _FIELDS = {
     "do_power_on": _channels("Digital output after power-up: 1 is on"),
     "ao": _channels("Analog output: 0 to 4800 mV"),
     "ao_power_on": _channels("Analog output after power-up, coded like `ao`"),
+    "ao_fine": _channels("Analog output in finer steps: 1000000 is full scale", "int32"),
+    "ao_power_on_fine": _channels("Analog output after power-up, coded like `ao_fine`", "int32"),
     "calibrate": _channels(
         "Write 0xFF00 to take the present signal as zero, or 0xFFFF as full scale"
     ),

@@ -1,6 +1,7 @@
 """Signals and settings over Modbus. No request spans a gap, which an original may refuse."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 from wjio.models.model import Model
@@ -34,12 +35,13 @@ class ByModbus:
             if has_own_block or not is_our_addition(model, point.field)
             if not (is_first_release and any(point.address in each for each in _ADDED_SINCE))
         }
+        self.points = {name: self._finest(point) for name, point in self.points.items()}
         self._model = model
         self._has_own_block = has_own_block
         self._setting_points: dict[str, list[Point]] = {}
         for field in model.registers:
             if isinstance(field, Stored) and (has_own_block or not is_our_addition(model, field)):
-                points = field_points(model, field)
+                points = [self._finest(point) for point in field_points(model, field)]
                 share = len(points) // len(field.settings)  # more than one for a bit mask
                 for n, setting in enumerate(field.settings):
                     self._setting_points[setting.name] = points[n * share : (n + 1) * share]
@@ -106,6 +108,11 @@ class ByModbus:
             else:
                 for bit, point in enumerate(points):
                     self.write_point(point.name, value >> bit & 1)
+
+    def _finest(self, point: Point) -> Point:
+        """The manual's registers hold a WJ31's levels in only 12 bits."""
+        fine = self.points.get(f"{point.name}_fine") if point.scale else None
+        return replace(fine, name=point.name) if fine else point
 
     def _channel_notes(self, names: Collection[str]) -> dict[str, str]:
         if self._has_own_block:

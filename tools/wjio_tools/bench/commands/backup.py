@@ -25,8 +25,8 @@ def backup(
 ) -> None:
     """Save a module's settings in a commented file.
 
-    Calibration belongs to the board, and is not saved. A WJ80 needs its page's password, from the
-    prompt or from WJIO_PASSWORD. The password is not saved either.
+    Calibration belongs to the board, and is not saved. Nor is a WJ80's password. If that is not
+    the factory's, it comes from the prompt or from WJIO_PASSWORD.
 
     Examples:
       wjio backup boiler.toml --port COM3

@@ -45,7 +45,7 @@ def config(
     texts = split_assignments(items) if is_change else {}
     with open_connection(target) as module:
         if new_password:
-            _change_password(module)
+            _change_password(module, target)
         if is_change:
             _change(module, texts, restart, as_json)
         elif as_json:
@@ -64,8 +64,10 @@ def _change(module: Connection, texts: dict[str, str], restart: bool, as_json: b
     print_json(wanted | {each.name: each.after for each in differences if each.name in wanted})
 
 
-def _change_password(module: Connection) -> None:
-    module.module.use_page()  # The old password is asked for first.
+def _change_password(module: Connection, target: Target) -> None:
+    if target.host:
+        target.password.ask("Present password")  # also the factory's, so that the order is fixed
+    module.module.use_page()
     source = Password(may_prompt=True, variable="WJIO_NEW_PASSWORD")
     module.change_password(source.ask("New password", twice=True))
     say(f"{module}: the password is changed")

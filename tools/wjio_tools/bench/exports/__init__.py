@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from wjio.models.model import Model
 from wjio_tools.bench.network import MODBUS_PORT
 from wjio_tools.bench.reading import USER_VALUE
-from wjio_tools.bench.target import Target
+from wjio_tools.bench.target import FACTORY_ADDRESS, Target
 from wjio_tools.bench.wire.network_link import split_host
 from wjio_tools.catalog.points import Point, register_points
 from wjio_tools.catalog.signals import signal_scales
@@ -36,10 +36,17 @@ class Device:
             return self.given_name
         server = self.server
         place = f"{server[0]}:{server[1]}" if server else self.port.removeprefix("/dev/")
+        address = self.target.bus_address
+        # The usual port and address go unsaid, which keeps the ids that wjio 1.0.0 gave.
         if not re.fullmatch("[A-Za-z0-9.]+(:[0-9]+)?", place):  # Underscores would blur it.
-            place += f"_{zlib.crc32(place.encode(errors='replace')):08x}"
-        words = f"{self.model.name}_{place}_{self.target.bus_address}"
-        return re.sub("[^a-z0-9]+", "_", words.lower())
+            words = f"{place}_{zlib.crc32(place.encode(errors='replace')):08x}_{address}"
+        elif self.is_rtu and self.port == _EXAMPLE_PORT:
+            words = str(address)
+        elif server and not self.is_rtu and (server[1], address) == (MODBUS_PORT, FACTORY_ADDRESS):
+            words = server[0]
+        else:
+            words = f"{place}_{address}"
+        return re.sub("[^a-z0-9]+", "_", f"{self.model.name}_{words}".lower())
 
     @property
     def description(self) -> str:

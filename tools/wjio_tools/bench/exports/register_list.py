@@ -9,7 +9,7 @@ from wjio_tools.catalog.points import field_points, plc_number
 from wjio_tools.catalog.registers import describe_access, describe_field, is_our_addition
 
 _HEADINGS = "table,address,plc,name,type,word_order,access,factor,offset,unit,origin,meaning"
-_WORD_ORDERS = {"uint32": "high first", "float32": "low first"}
+_WORD_ORDERS = {"int32": "high first", "uint32": "high first", "float32": "low first"}
 
 
 def register_list(device: Device) -> str:

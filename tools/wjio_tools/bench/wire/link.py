@@ -31,7 +31,8 @@ __all__ = [
 ]
 
 TRIES = 3
-_MOST_SENDS = 8  # of one request: on a noisy line, or while its replies are in doubt
+_MOST_SENDS = 8  # of one request, while its replies are in doubt or a noisy line loses them
+_MOST_GARBLED = 24  # replies to one request, each of which shows that the module is there
 _GAP_CHARACTERS = 4
 _SHORTEST_GAP_S = 0.002
 _RESPONSE_S = 0.1  # the longest in any manual
@@ -86,7 +87,7 @@ class Link(ABC):
             entry: Entry | None = None
             unconfirmed: list[Reply] = []
             misses = 0
-            for _ in range(_MOST_SENDS):
+            for _ in self._sends(_MOST_SENDS):
                 if fences and self._ledger.has_rival(request, entry):
                     entry = None
                     if not self._fence_off(request, fences):
@@ -155,6 +156,17 @@ class Link(ABC):
             finally:
                 self._is_brief = False
 
+    def _sends(self, most: int) -> Iterator[int]:
+        """Number the sends of one request. Those that get a garbled reply come on top of `most`."""
+        sends = garbled = 0
+        while sends - garbled < most and garbled < _MOST_GARBLED:
+            yield sends
+            sends, garbled = sends + 1, garbled + self._is_garbled()
+
+    def _is_garbled(self) -> bool:
+        """Return whether bytes that are no reply came since the last send."""
+        return bool(self.baud and self._ledger.unbooked.strip(b"\r"))
+
     def _wait_s(self) -> float:
         brief_s = _RESPONSE_S + 2 * self.round_trip_s
         return min(self.timeout_s, brief_s) if self._is_brief else self.timeout_s
@@ -182,7 +194,8 @@ class Link(ABC):
             fence = min(left, key=lambda each: self._drawbacks(each, request))
             left.remove(fence)
             entry = self._ledger.open(fence)
-            for misses in range(TRIES):
+            is_lossy = self.has_seen_damage and self._fence_replies.get(fence.frame)
+            for misses in self._sends(_MOST_SENDS if is_lossy else TRIES):
                 if reply := self._try(entry, self.timeout_s):
                     self._has_needed_repeat |= misses > 0
                     self._fence_replies[fence.frame] = reply
@@ -249,7 +262,7 @@ class Link(ABC):
             left_s = start_s + wait_s + characters * self.character_s - time.perf_counter()
             self._take(max(left_s, 0))
             if left_s <= 0 and not is_done():
-                self.has_seen_damage |= bool(self.baud and self._ledger.unbooked.strip(b"\r"))
+                self.has_seen_damage |= self._is_garbled()
                 return False
         self.round_trip_s = time.perf_counter() - start_s
         return True

@@ -3,22 +3,21 @@
 import json
 import re
 import time
-from collections.abc import Callable
 from contextlib import closing, suppress
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
+from wjio_tools.bench.password import FACTORY_PASSWORD, Password
 from wjio_tools.bench.wire.link import TRIES, Link, LinkError, NoReplyError, WireError
 from wjio_tools.bench.wire.network_link import join_host
 
 _SHORTEST_TIMEOUT_S = 5  # A login or a save takes a small board a while.
+_LONGEST_LOCK_S = 60  # of the login, after wrong passwords
 _MOST_BYTES = 65536
 _MBAP_BYTES = 7
 
 Json = dict[str, Any]
-PasswordSource = Callable[[str], str]
-"""Given the page's address, it returns the password or raises UserError."""
 
 
 class PageRefusalError(WireError):
@@ -30,7 +29,7 @@ class PageRefusalError(WireError):
 class Page:
     """It logs in when it first must, and again if the login has run out."""
 
-    def __init__(self, host: str, port: int, timeout_s: float, password: PasswordSource) -> None:
+    def __init__(self, host: str, port: int, timeout_s: float, password: Password) -> None:
         self.name = f"http://{join_host(host, port)}"
         self._address = host, port
         self._timeout_s = max(timeout_s, _SHORTEST_TIMEOUT_S)
@@ -71,13 +70,28 @@ class Page:
         self._password = new_password
 
     def _log_in(self) -> None:
-        password = self._password or self._ask_password(self.name)
+        is_given = self._password or self._ask_password.is_at_hand
+        password = self._password or (
+            self._ask_password(self.name) if is_given else FACTORY_PASSWORD
+        )
         status, answer = self._request("login", {"password": password})
+        if status == HTTPStatus.UNAUTHORIZED and not is_given:
+            password = self._ask_password(self.name)
+            status, answer = self._log_in_after_guess(password)
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.BAD_REQUEST):
             raise PageRefusalError(f"the password for {self.name} is wrong; try it again", status)
         if status != HTTPStatus.OK or not re.fullmatch("[!-~]+", str(answer.get("token", ""))):
             raise self._refusal("login", status, answer)
         self._password, self._token = password, answer["token"]
+
+    def _log_in_after_guess(self, password: str) -> tuple[int, Json]:
+        """Our own wrong guess may have locked the login, and the user must not pay for that."""
+        for _ in range(_LONGEST_LOCK_S + 1):
+            status, answer = self._request("login", {"password": password})
+            if status != HTTPStatus.TOO_MANY_REQUESTS:
+                break
+            time.sleep(1)
+        return status, answer
 
     def _refusal(self, name: str, status: int, answer: Json) -> PageRefusalError:
         if status == HTTPStatus.TOO_MANY_REQUESTS:
