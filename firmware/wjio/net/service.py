@@ -1,6 +1,7 @@
 """The loop of a network model."""
 
 import asyncio
+import gc
 import socket
 
 import network
@@ -53,7 +54,23 @@ class NetService:
         return self._data.error
 
     def run(self) -> None:
-        asyncio.run(self.serve())
+        has_ended = False  # Up to 1.25, the main task's own `done` stays False.
+
+        async def serve() -> None:
+            nonlocal has_ended
+            try:
+                await self.serve()
+            finally:
+                has_ended = True
+
+        serving = asyncio.create_task(serve())
+        while not has_ended:
+            try:
+                asyncio.get_event_loop().run_until_complete(serving)
+            except (OSError, MemoryError):
+                if has_ended:
+                    raise
+                gc.collect()  # An ESP32 cannot poll its sockets while ESP-IDF has no memory.
 
     async def serve(self) -> None:
         """Serve until a restart is wanted."""
