@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from support.master import frame
 from support.parts import describe
 from wjio.app import App
-from wjio.net import api, module_calls
+from wjio.net import api, module_calls, settings_calls
 from wjio.net.commands import Commands
 from wjio.net.http import HttpError
 from wjio.net.pacer import Pacer
@@ -98,10 +98,11 @@ class Device:
         if name == "restart":
             self.module.request_restart()
             return {}
+        calls = settings_calls if name == "settings" else module_calls
         if body is None:
-            return getattr(module_calls, name)(self.api)
+            return getattr(calls, name)(self.api)
         call = {"outputs": "set_outputs", "settings": "save_settings"}.get(name, name)
-        return getattr(module_calls, call)(self.api, body)
+        return getattr(calls, call)(self.api, body)
 
     def after(self, reply):
         if self.flash.files != self._saved:  # Time stands still, so a new calibration needs this.

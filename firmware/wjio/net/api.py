@@ -19,7 +19,7 @@ ApiError = HttpError  # its released name
 
 
 class Api:
-    """It answers the call that the page polls. `calls` has the others."""
+    """It answers the call that the page polls. The files named `*_calls` have the others."""
 
     def __init__(self, module: "IoModule", pacer: "Pacer", link: "Link", can_set_mac: bool) -> None:
         self.module = module

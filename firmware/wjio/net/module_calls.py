@@ -1,21 +1,41 @@
-"""The calls that read or change a module's settings and outputs, as plain JSON data."""
+"""The calls that describe, switch or restart a module. `Web` loads this for one request."""
 
 from binascii import hexlify, unhexlify
 
 from wjio import __version__
 from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
+from wjio.net.applying import apply_change
 from wjio.net.http import HttpError
+from wjio.net.json_body import read_fields
 from wjio.protocol.fields import with_bit
 from wjio.protocol.pdu import LONGEST_PDU, PduServer
 from wjio.tables.mixed_io import stage_ao
-from wjio.tables.network import PASSWORD_HASH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from wjio.net.api import Api, Json
+    from wjio.net.http import Request
+    from wjio.net.logins import Logins
+
+
+def answer_module_call(api: "Api", logins: "Logins", request: "Request", token: str) -> "Json":
+    """The route exists, and `token` is valid."""
+    route = request.route
+    if route == "POST /api/outputs":
+        return set_outputs(api, read_fields(request, None))
+    if route == "POST /api/modbus":
+        return modbus(api, read_fields(request, ("pdu",)))
+    read_fields(request, ())
+    if route == "GET /api/info":
+        return dict(info(api), factory_password=logins.has_factory_password())
+    if route == "GET /api/state":
+        return api.state({})
+    if route == "POST /api/restart":
+        api.module.request_restart()
+    else:
+        logins.log_out(token)
+    return {}
 
 
 def info(api: "Api") -> "Json":
@@ -51,26 +71,8 @@ def set_outputs(api: "Api", wanted: "Json") -> "Json":
                     stage_ao(change, 0, value)
             except RefusedError:
                 raise HttpError(400, "bad_value", name)
-        _apply(api, change)
+        apply_change(api, change)
         module.note_request()  # so that `safe_timeout_ms` also covers what the page switched
-    return {}
-
-
-def settings(api: "Api") -> "Json":
-    values = api.module.settings.values
-    return {
-        each.name: each.labels[values[each.name] - each.low] if each.labels else values[each.name]
-        for each in api.module.settings.declared
-        if each.name != PASSWORD_HASH
-    }
-
-
-def save_settings(api: "Api", wanted: "Json") -> "Json":
-    change = Change(api.module)
-    for name, value in wanted.items():
-        change.settings[name] = _checked(api, name, value)
-    with api.pacer:
-        _apply(api, change)
     return {}
 
 
@@ -88,30 +90,3 @@ def modbus(api: "Api", wanted: "Json") -> "Json":
         api.module.note_request()
         length = server.answer(request, len(request), reply)
     return {"pdu": hexlify(bytes(reply[:length])).decode().upper()}
-
-
-def save_password_hash(api: "Api", password_hash: str) -> None:
-    change = Change(api.module)
-    change.settings[PASSWORD_HASH] = password_hash
-    with api.pacer:
-        _apply(api, change)
-
-
-def _checked(api: "Api", name: str, value: "Any") -> "Any":
-    for setting in api.module.settings.declared:
-        if setting.name == name != PASSWORD_HASH:
-            if setting.labels and value in setting.labels:
-                value = setting.low + setting.labels.index(value)
-            if not setting.accepts(value) or (name == "mac" and value and not api.can_set_mac):
-                raise HttpError(400, "bad_value", name)
-            return value
-    raise HttpError(400, "unknown_field", name)
-
-
-def _apply(api: "Api", change: Change) -> None:
-    try:
-        api.module.apply(change)
-    except RefusedError as refusal:
-        if refusal.args[0] == ILLEGAL_VALUE:  # Each value fits, so it is the rule across them.
-            raise HttpError(400, "bad_value", "ip" if "ip" in change.settings else "netmask")
-        raise HttpError(503, "device_failure", None)

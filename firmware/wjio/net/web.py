@@ -18,11 +18,13 @@ if TYPE_CHECKING:
 
 _RESPONSE_MS = const(10_000)
 _LOGIN = "POST /api/login"
+_PASSWORD = "POST /api/password"
 _STATE = "GET /api/state"
+_BORROWED = ("page_file", "login_calls", "settings_calls", "module_calls")
 _ROUTES = (
     _LOGIN,
     "POST /api/logout",
-    "POST /api/password",
+    _PASSWORD,
     "GET /api/info",
     _STATE,
     "POST /api/outputs",
@@ -39,10 +41,13 @@ class Web:
         self._logins = logins
         self._page_path: str = config["page"]
         self._port: int = config["http_port"]
-        self._busy_count = 0  # They share one copy of `calls`, and the last lets it go.
+        self._busy_count = 0  # They share what they load, and the last lets it go.
         if KEEPS_ALL:
-            from wjio.net.calls import answer_call  # noqa: F401
+            from wjio.net.login_calls import answer_login_call  # noqa: F401
             from wjio.net.messages import MESSAGES  # noqa: F401
+            from wjio.net.module_calls import answer_module_call  # noqa: F401
+            from wjio.net.page_file import send_page  # noqa: F401
+            from wjio.net.settings_calls import answer_settings_call  # noqa: F401
 
     async def serve(self, connection: "Connection") -> None:
         request = await HttpStream(connection).read_request()
@@ -50,7 +55,7 @@ class Web:
         self._busy_count += 1
         try:
             if request.route == "GET /":
-                from wjio.net.calls import send_page
+                from wjio.net.page_file import send_page
 
                 await send_page(connection, self._page_path)
                 return
@@ -62,7 +67,8 @@ class Web:
         finally:
             self._busy_count -= 1
             if not self._busy_count:
-                forget("calls")
+                for name in _BORROWED:
+                    forget(name)
         await connection.send(reply)
 
     async def _call(self, request: "Request") -> "Json":
@@ -75,6 +81,14 @@ class Web:
             raise HttpError(401, "login_needed", None)
         if request.route == _STATE and not request.body:
             return self._api.state({})
-        from wjio.net.calls import answer_call
+        if request.route in (_LOGIN, _PASSWORD):
+            from wjio.net.login_calls import answer_login_call
 
-        return await answer_call(self._api, self._logins, request, token)
+            return await answer_login_call(self._api, self._logins, request, token)
+        if request.route.endswith("/settings"):
+            from wjio.net.settings_calls import answer_settings_call
+
+            return answer_settings_call(self._api, request)
+        from wjio.net.module_calls import answer_module_call
+
+        return answer_module_call(self._api, self._logins, request, token)

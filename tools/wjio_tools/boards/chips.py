@@ -62,7 +62,7 @@ _esp = partial(
     page_bytes=32,
     timer_id=2,  # in timer group 1: group 0 holds the clock, and a program may want Timer(0)
     can_set_wifi_mac=True,
-    heap_growth_bytes=74_000,
+    heap_growth_bytes=70_000,
 )
 
 CHIPS = {

@@ -6,6 +6,7 @@ leave the network's driver nothing.
 """
 
 from wjio_tools.boards import CHIPS, Board
+from wjio_tools.errors import UserError
 from wjio_tools.part import Part, is_serial
 
 _PRELUDE = """\
@@ -17,7 +18,13 @@ gc.threshold(3000)  # Until the start is over, collect often: what stays then li
 
 
 def heap_prelude(part: Part, board: Board) -> str:
+    """Raises UserError if the firmware could not start within that heap."""
     growth_bytes = CHIPS[board.chip].heap_growth_bytes
     if is_serial(part.model) or not growth_bytes:
         return ""
+    if part.model_file or (part.program and part.program.imports_firmware()):
+        raise UserError(
+            f"{board.name} has too little memory for a network model with a model file, or with a "
+            "program that imports wjio; use w5500_evb_pico or pico2_w"
+        )
     return _PRELUDE.format(growth_bytes=growth_bytes)
