@@ -42,6 +42,13 @@ def build_with(tmp_path):
         ("import machine; machine.Pin(2); module.add_register('other', 5)", "from 2000 to 2099"),
         ("if module.read('di0'): raise KeyboardInterrupt", "would stop the firmware"),
         ("[][1]", "IndexError"),
+        ("async def check(): pass\n    module.every(50, check)", "check() would never run"),
+        ("def check(): yield\n    module.every(50, check)", "check() would never run"),
+        ("def check(module): pass\n    module.every(50, check)", "is called as check()"),
+        ("def count(): n.vaule = 1\n    n = module.add_register('n', 2001)", "use n.value"),
+        ("def check(): return 1 if n else 0\n    n = module.add_setting('n', 2001)", "use n.value"),
+        ("def check(): return 12 > n\n    n = module.add_setting('n', 2001)", "use n.value"),
+        ("def check(): return n == 1\n    n = module.add_setting('n', 2001)", "use n.value"),
     ],
 )
 def test_a_programs_mistake_names_its_line(line, complaint, refusal, build_with, tmp_path):
@@ -67,11 +74,31 @@ def test_a_program_needs_a_file_and_a_setup(refusal, build_with, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("source", "complaint"),
+    [
+        ("async def setup(module): pass", "line 1: setup(module) would never run"),
+        ("def setup(): pass", "line 1: this is called as setup(module)"),
+    ],
+)
+def test_setup_is_a_plain_function_of_the_module(source, complaint, refusal, build_with, tmp_path):
+    assert complaint in refusal(*build_with("--program", save(tmp_path, source)))
+
+
+@pytest.mark.parametrize(("body", "is_endless"), [("pass", True), ("break", False)])
+def test_a_main_loop_gets_a_warning(body, is_endless, wjio, build_with, tmp_path, caplog):
+    path = save(tmp_path, f"def setup(module):\n    while True:\n        {body}\n")
+    wjio(*build_with("--program", path))
+    assert ("line 2: this loop never ends" in caplog.text) == is_endless
+
+
+@pytest.mark.parametrize(
     "source",
     [
         "import machine\ndef setup(m): m.add_register('raw', 2000, machine.ADC(28).read_u16())",
         "def setup(m):\n    while not m.i2c.readfrom(0x40, 1)[0]: pass",
         "def setup(m):\n    while not m.read('di0'): pass",
+        "import machine\ndef setup(m): m.every(500, machine.Pin(25).toggle)",
+        "def setup(m):\n    n = m.add_register('n', 2000)\n    m.every(5, lambda n=1: n + 1)",
         "def setup(m): open('made_by_the_program', 'w')",
         "try:\n    import logging\nexcept ImportError:\n    pass\ndef setup(m: Unknown): pass",
         "n = 0\ndef count():\n    global n\n    n += 1\ndef setup(m): m.every(5, count)",

@@ -109,6 +109,7 @@ def test_an_empty_cell_is_no_step(read):
         ("Title\n\ntime,ai0\n0,4\n\n1,#N/A\n", 6, "ai0 cannot be '#N/A'"),
         ("time,ai0\n0,4\n#REF!,5\n", 3, "time cannot be '#REF!'"),
         ("time,di0\n0,0.7\n", 2, "0 or 1"),
+        ("time,ai0\n0,5 mA\n", 2, "with its unit in the heading"),
         ("time,ai0\n0,4,5\n", 2, "3 cells under 2 headings"),
         ("time,ai0,ai1\n0,4,5\n1,4", 3, "2 cells under 3 headings"),
         ("time;ai0\n0;4,5\n1.000;5\n", 3, "thousands separator"),

@@ -140,7 +140,10 @@ def check_plot(path: Path, force: bool) -> None:
     if path.suffix.lower() not in _PLOT_SUFFIXES:
         raise UserError(f"cannot draw {path}; end its name in {', '.join(_PLOT_SUFFIXES)}")
     if not find_spec("matplotlib"):
-        raise UserError("drawing needs matplotlib; install it with `pip install matplotlib`")
+        raise UserError(
+            "drawing needs matplotlib; run `pip install matplotlib`, or "
+            "`pipx inject wjio matplotlib` if you installed wjio with pipx"
+        )
     if path.exists() and not force:
         raise UserError(f"{path} exists; name another file, or give --force")
 

@@ -96,7 +96,7 @@ class _Table:
             if cell := row[column]:
                 self._check_decimal_mark(cell)
                 if (level := parse_level(name, cell.replace(",", "."))) is None:
-                    raise UserError(f"{name} cannot be {cell[:40]!r}; use {describe_levels(name)}")
+                    raise UserError(f"{name} cannot be {cell[:40]!r}; use {_cell_forms(name)}")
                 self._levels[column][len(self.line_numbers)] = level
         self.line_numbers.append(line_number)
 
@@ -152,6 +152,13 @@ class _Table:
             for levels in self._levels.values()
             for earlier, later in pairwise(levels)
         )
+
+
+def _cell_forms(name: str) -> str:
+    is_analog = name.startswith("ai")
+    return (
+        "a number such as 4.5, with its unit in the heading" if is_analog else describe_levels(name)
+    )
 
 
 def _spread(times_s: list[float]) -> list[float]:

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import logging
 from collections.abc import Iterator
 
 from pyflakes import checker, messages
@@ -12,6 +13,7 @@ from wjio_tools.catalog.signals import signal_scales
 from wjio_tools.deploy.compiler import compile_user_file
 from wjio_tools.errors import suggest
 from wjio_tools.user_code.program_file import Program, PythonFile
+from wjio_tools.user_code.slips import check_function, endless_loop_line, misused_rows
 from wjio_tools.user_code.source import mistake
 from wjio_tools.user_code.trial import Trial
 
@@ -28,6 +30,12 @@ def check_program(program: Program, trial: Trial) -> None:
             compile_user_file(file.text, file.path, _ANY_ARCHITECTURE)
     for node, complaint in _misuses(program, trial):
         raise mistake(program.path, node.lineno, complaint)
+    for job in trial.module.jobs:
+        check_function(job.function)
+    # Only a warning, so that one can still try what a module does when its program hangs.
+    if line := endless_loop_line(program):
+        complaint = "this loop never ends, so the program will be left off; use module.every()"
+        logging.getLogger("wjio").warning("%s", mistake(program.path, line, complaint))
 
 
 def _check_names(file: PythonFile) -> None:
@@ -54,6 +62,7 @@ def _misuses(program: Program, trial: Trial) -> Iterator[tuple[ast.expr, str]]:
     for setup in program.tree.body:
         if not isinstance(setup, ast.FunctionDef) or setup.name != "setup" or not setup.args.args:
             continue
+        yield from misused_rows(setup)
         module = setup.args.args[0].arg
         if _is_rebound(module, setup):
             continue

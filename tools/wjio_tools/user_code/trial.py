@@ -20,8 +20,10 @@ from wjio.protocol.fields import Stored
 from wjio_tools import boards
 from wjio_tools.catalog.points import register_points
 from wjio_tools.catalog.signals import signal_scales
+from wjio_tools.errors import UserError
 from wjio_tools.part import Part, load_model
 from wjio_tools.user_code.program_file import Program, PythonFile
+from wjio_tools.user_code.slips import check_function
 from wjio_tools.user_code.source import mistake, mistakes_in
 from wjio_tools.virtual.board import Board
 from wjio_tools.virtual.clock import Clock
@@ -158,7 +160,10 @@ class _StandIns:
                     setup = vars(self._load(self._program, "program")).get("setup")
                     if not callable(setup):
                         raise mistake(path, None, "a program must define setup(module)")
+                    check_function(setup, ("module",))
                     setup(module)
+                except UserError:
+                    raise
                 except Exception as error:
                     if isinstance(error, OSError) or (self.is_unsure and not _is_misuse(error)):
                         return False

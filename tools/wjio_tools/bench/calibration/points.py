@@ -30,10 +30,12 @@ class CalibrationError(UserError):
     """A point was stored, and the channel is wrong afterwards."""
 
     def __init__(self, outcome: Outcome, scale: Scale) -> None:
+        is_input = outcome.channel.startswith("ai")
+        advice = "hold the signal until the step is done" if is_input else "check the meter"
         super().__init__(
             f"{outcome.channel} is at {scale.text(outcome.after)} after its {outcome.point} was "
             f"set at {scale.text(outcome.nominal)}, so its calibration may now be wrong; "
-            "calibrate it again, and hold the signal until the step is done"
+            f"calibrate it again, and {advice}"
         )
         self.outcome = outcome
 
