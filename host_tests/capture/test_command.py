@@ -1,6 +1,7 @@
 """`wjio capture` and `connect(...).capture`, against the simulator."""
 
 import csv
+import sys
 
 import pytest
 
@@ -40,6 +41,14 @@ def test_a_wj80_is_captured_from_python(mode):
         capture = module.capture(0.5)
         assert module.read("ai3_highest") == pytest.approx(7, abs=0.001)
     assert list(capture["ai3"].values[:9]) == pytest.approx([7] * 9, abs=0.001)
+
+
+def test_a_plot_without_matplotlib_is_refused_before_the_capture(tmp_path, refusal, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    files = "--out", tmp_path / "a.csv", "--plot", tmp_path / "a.png"
+    message = refusal("capture", "--port", tmp_path / "none", "--seconds=9", *files)
+    assert "pip install matplotlib" in message
+    assert "pipx inject wjio matplotlib" in message
 
 
 def test_what_cannot_work_is_refused_before_it_starts(tmp_path, refusal):

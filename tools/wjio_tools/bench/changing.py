@@ -1,6 +1,7 @@
 """Changes settings: all are checked first, those of the line go last, and each is read back."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -14,7 +15,7 @@ from wjio_tools.bench.module import Module
 from wjio_tools.bench.notes import warn
 from wjio_tools.bench.printing import print_columns, say
 from wjio_tools.bench.station import find_station
-from wjio_tools.bench.wire.link import TRIES, NoReplyError, WireError
+from wjio_tools.bench.wire.link import TRIES, LinkError, NoReplyError, WireError
 from wjio_tools.catalog.points import FULL_OUTPUT_CODE
 from wjio_tools.catalog.settings import ADDED_SETTINGS, LINE_SETTINGS, PAGE_SETTINGS
 from wjio_tools.errors import UserError
@@ -27,6 +28,7 @@ RestartOption = Annotated[
 _IN_CONFIGURE = ("address", "baud", "checksum", "data_format")  # one ASCII command sets them all
 _ASCII_NEEDS_INIT = ("baud", "checksum", "protocol")
 _ASCII_FLOAT_STEP = 1e-6
+_GOING_DOWN_S = 1.0
 _USE_INIT = "start the module with INIT on, and give --address 0"
 
 
@@ -212,6 +214,11 @@ def restart_module(module: Module) -> None:
             module.modbus.restart()
     except NoReplyError as error:
         raise NoReplyError("the restart was not confirmed; power-cycle the module") from error
+    link = module.station.link
+    if not link.baud:
+        # A WJ80 serves a moment longer, and would drop a connection that is made meanwhile.
+        with suppress(LinkError):
+            link.listen(min(link.timeout_s, _GOING_DOWN_S))
 
 
 def _is_same(shown: ShownSetting, read: Any, wanted: Any, exactly: bool = False) -> bool:

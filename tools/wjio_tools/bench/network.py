@@ -1,5 +1,6 @@
 """Finds a WJ80's data port in whatever work mode it is, and its page."""
 
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from http import HTTPStatus
@@ -15,10 +16,23 @@ from wjio_tools.bench.wire.page import Page, PageLink, PageRefusalError
 MODBUS_PORT, _FACTORY_PORT = 502, 23
 _HTTP_PORT_REGISTER = 1180
 _ROUNDS = 2
+_LONGEST_PAUSE_S = 1.0
 _URL_LEAD = "http://"
 
 
 def find_on_network(target: Target) -> Station:
+    """A module that is restarting refuses at once, so a quick failure gets a second try."""
+    deadline_s = time.monotonic() + min(target.timeout_s, _LONGEST_PAUSE_S)
+    try:
+        return _find_port(target)
+    except LinkError:
+        if (left_s := deadline_s - time.monotonic()) <= 0:
+            raise
+    time.sleep(left_s)
+    return _find_port(target)
+
+
+def _find_port(target: Target) -> Station:
     """The data port comes first, because it needs no password. TCP client mode has none."""
     host, data_port, http_port = places(target)
     ports = [data_port] if data_port else [] if http_port else [MODBUS_PORT, _FACTORY_PORT]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from string import digits
 
 from wjio.protocol.fields import Stored
 from wjio_tools.bench.access import Reading
@@ -101,6 +102,8 @@ def _refuse(module: Module, name: str, points: dict[str, Point]) -> list[str]:
     if name in module.shown:
         raise UserError(f"{name} is a setting; see it with `wjio config {name}`, or settings()")
     known = [*dict.fromkeys(each.field.name for each in points.values()), *module.program.registers]
+    if name[-1:].isdigit():  # For ai9, the channels that it has are more use than `ai`.
+        known = [each for each in points if each[:-1] == name.rstrip(digits)] or known
     raise UserError(f"{module.model.name} has no {name!r}; {suggest(name, known)}")
 
 
