@@ -15,6 +15,7 @@ _FULL_SCALE_MA = 20
 MA_PER_COUNT = _FULL_SCALE_MA / 0x7FFF
 _CALIBRATE, _ZERO, _SPAN = 100, 0xFF00, 0xFFFF
 _READINGS_PER_10_S = 1007
+_CATCH_UP_US = 200_000  # At first it makes up for the readings that its start delayed.
 
 
 def start_wj30(
@@ -53,6 +54,7 @@ class ReadingCounter:
 def rate_errors(runtime: Path, code: int) -> list[float]:
     """Return the relative error of each chip's share, while polled. The second is 10% slow."""
     module = start_wj30(runtime, 115200, f"rate={code}", clock_errors=(0, -0.1))
+    module.pico.run_for(_CATCH_UP_US)
     counter, share_per_s = ReadingCounter(module), NOMINAL_RATES_PER_S[code] / 2
     for exchange in module.pico.rs485.poll(READ_EIGHT, max(800_000, 3.1e6 / share_per_s)):
         registers(exchange)
