@@ -66,9 +66,9 @@ def wait_s(guard, seconds):
 
 def test_garbage_is_room_but_esp_idfs_memory_is_not(heaps, guard):
     heaps.garbage = 25_000
-    assert guard.has_room()
+    assert guard.has_free(20_000)
     heaps.live = 110_000
-    assert not guard.has_room()
+    assert not guard.has_free(20_000)
 
 
 def test_collecting_often_ends_with_the_start(heaps):

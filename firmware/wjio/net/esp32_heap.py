@@ -8,7 +8,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_RESERVE_BYTES = const(16_000)  # a client, a call of the page, and gaps that are too small to use
 _STARVED_BYTES = const(8000)
 _LOOK_MS = const(1000)
 _STARVED_LOOKS = const(20)  # Every request that could hold the memory has timed out by then.
@@ -21,10 +20,10 @@ class Esp32Heap:
         self._esp32 = esp32
         self._size_bytes = self._left_ms = self._starved_looks = 0
 
-    def has_room(self) -> bool:
-        """Return whether one more client fits. Collecting also lets its objects fill old gaps."""
+    def has_free(self, wanted_bytes: int) -> bool:
+        """Ask before a client is let in: collecting also lets its objects fill the old gaps."""
         gc.collect()
-        return self._free_bytes()[0] >= _RESERVE_BYTES
+        return self._free_bytes()[0] >= wanted_bytes
 
     def tick(self, elapsed_ms: int) -> None:
         """If the heap has grown after all, give that part back. Raises MemoryError if it cannot."""

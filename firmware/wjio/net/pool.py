@@ -19,20 +19,33 @@ if TYPE_CHECKING:
 ANY_HOST = "0.0.0.0"
 _BACKLOG = const(32)
 _RETRY_MS = const(5)
+# About 10 KB of a free heap are gaps too small to use.
+_DATA_CLIENT_BYTES = const(13_000)
+BROWSER_BYTES = const(26_000)
+_SHORT_OF_MEMORY_PATIENCE = const(10)  # times as long, for a member that is not idle
 
 
 class Pool:
     """When it is full, or the memory is, one that is failing goes, or else the longest idle.
 
-    That one gets `patience_ms`, since it may be about to end.
+    That one gets `patience_ms`, since it may be about to end. On an ESP32, the memory is full for
+    a further member unless `needed_bytes` are free.
     """
 
-    def __init__(self, tasks: "Tasks", clock: "Clock", limit: int, patience_ms: int) -> None:
+    def __init__(
+        self,
+        tasks: "Tasks",
+        clock: "Clock",
+        limit: int,
+        patience_ms: int,
+        needed_bytes: int = _DATA_CLIENT_BYTES,
+    ) -> None:
         self.members: list[Connection] = []  # the longest idle first
         self._tasks = tasks
         self._clock = clock
         self._limit = limit
         self._patience_ms = patience_ms
+        self._needed_bytes = needed_bytes
         self._tcp_class = _tcp_class()
         self._heap = _heap_guard()
 
@@ -66,16 +79,16 @@ class Pool:
             self.members[0].drop()
 
     async def _make_room(self) -> None:
-        waited_ms, limit = 0, self._limit
-        if self._heap and not self._heap.has_room():
-            limit = len(self.members) or 1
+        left_ms, limit = self._patience_ms, self._limit
+        if self._heap and not self._heap.has_free(self._needed_bytes):
+            left_ms, limit = _SHORT_OF_MEMORY_PATIENCE * left_ms, len(self.members) or 1
         while len(self.members) >= limit:
             leaver = max(self.members, key=lambda member: member.is_failing)  # the first of equals
-            if max(waited_ms, leaver.idle_ms()) >= self._patience_ms:
+            if left_ms <= 0 or leaver.idle_ms() >= self._patience_ms:
                 leaver.drop()
             else:
                 await asyncio.sleep_ms(_RETRY_MS)
-                waited_ms += _RETRY_MS
+                left_ms -= _RETRY_MS
 
 
 def open_port(port: int, kind: int) -> "Any":
