@@ -1,0 +1,116 @@
+"""The exact output of `wjio build` for WJ80, on ESP-IDF's Wi-Fi driver and lwIP."""
+
+import gzip
+from contextlib import ExitStack
+
+import pytest
+from pymodbus.client import ModbusTcpClient
+
+from wjio_checks.qemu.chip import LOOPBACK
+from wjio_checks.qemu.clients import CLIENTS, DROPPED, Page
+from wjio_checks.qemu.heaps import LEAST_FREE_IDF_BYTES, LEAST_FREE_PYTHON_BYTES
+from wjio_checks.qemu.load import LOAD_SETTINGS, WorstLoad, client_limits, serve_all_at_once
+from wjio_checks.qemu.module import DATA_PORT, PATIENCE_S
+
+REMOTE_PORT = 5000
+LEAST_ON_THE_CLASSIC_BYTES = 10 * 1024
+# The lean chips give 0x4000 of 0x8000: 1.024 V, which is 10.24 mA through 100 Ω.
+READING = b">+10.240\r"
+
+
+class Peer:
+    """A socket on the board's own loopback, since nothing that it starts may leave QEMU."""
+
+    def __init__(self, module, kind):
+        self._module = module
+        module.run(f"import socket; peer = socket.socket(socket.AF_INET, socket.{kind})")
+        module.run(f"peer.setblocking(False); peer.bind(({LOOPBACK!r}, {REMOTE_PORT}))")
+
+    def eventually(self, expression):
+        """Return its value, once it no longer raises for lack of data."""
+        module, results = self._module, []
+        module.run(f"def attempt():\n try: return [{expression}]\n except OSError: return []")
+        module.wait_until(lambda: results.extend(module.rig("attempt()")) or results)
+        return results[0]
+
+
+def assert_the_page_works(module):
+    page = Page(module)
+    status, content = page.fetch("/")
+    assert (status, gzip.decompress(content)[:15].lower()) == (200, b"<!doctype html>")
+    page.log_in()
+    assert page.call("info")["ip"] == "10.0.2.15"  # the first that QEMU's DHCP server gives
+    page.call("outputs", {"do1": 1})
+    assert module.rig(f"rig.levels[{module.setup.board.do.pins[1]}]") == 1
+    assert page.call("state")["ai_text"] == ["+10.240"] * 8
+
+
+@pytest.mark.parametrize("mode", CLIENTS)
+def test_six_clients_and_the_page_stay_within_the_memory_budget(start, mode):
+    module = start("WJ80-A4", f"work_mode={mode}", *LOAD_SETTINGS)
+    assert client_limits(module) == (6, 2)
+    load = WorstLoad(module, mode)
+    heaps = load.measure(visits=1)
+    assert load.served["polls"] >= 6
+    serve_all_at_once(module, mode)
+    assert_the_page_works(module)
+    assert module.start_count() == 1
+    assert heaps.python_free_bytes >= LEAST_ON_THE_CLASSIC_BYTES
+    is_within_budget = (
+        heaps.python_free_bytes >= LEAST_FREE_PYTHON_BYTES
+        and heaps.idf_free_bytes >= LEAST_FREE_IDF_BYTES
+    )
+    if not is_within_budget and module.setup.board.chip == "esp32":
+        pytest.xfail(f"the classic ESP32 on Wi-Fi is short of the memory budget: {heaps}")
+    assert is_within_budget, heaps
+
+
+def test_readings_stay_fresh_and_a_seventh_master_takes_the_idlest_place(start):
+    module = start("WJ80-A4", "work_mode=modbus_tcp")
+    with ExitStack() as stack:
+        polls = []
+        for _ in range(7):
+            polls.append(stack.enter_context(CLIENTS["modbus_tcp"](module)))
+            polls[-1]()
+        with pytest.raises(DROPPED):
+            polls[0]()
+        for poll in polls[1:]:
+            poll()
+
+    port = module.chip.forwarded[DATA_PORT]
+    with ModbusTcpClient(LOOPBACK, port=port, timeout=PATIENCE_S) as master:
+        module.run("rig.chips.code = 6400")  # 0.4 V, which is 4 mA, as in the manual's example
+        module.wait_until(lambda: master.read_holding_registers(0).registers == [0x1999])
+        assert master.read_holding_registers(1005).registers == [0]  # status
+        assert not master.write_register(1101, 500).isError()  # safe_timeout_ms
+        assert not master.write_coil(40, True).isError()
+    do0 = f"rig.levels[{module.setup.board.do.pins[0]}]"
+    module.wait_until(lambda: module.rig(do0) == 0)
+
+    # Fill the heap until it has taken all that ESP-IDF had, and let go.
+    module.run("hog = []\ntry:\n while 1: hog.append(bytes(700))\nexcept MemoryError: hog = None")
+    module.sleep_ms(2000)
+    assert Page(module).fetch("/")[0] == 200
+    assert module.start_count() == 1
+
+
+def test_as_a_tcp_client_it_is_refused_dials_again_and_comes_back_after_a_close(start):
+    module = start("WJ80-A4", "work_mode=tcp_client", f"remote_port={REMOTE_PORT}", "upload=0")
+    peer = Peer(module, "SOCK_STREAM")
+    module.run("peer.listen(1); links = []")
+    for _ in range(2):
+        peer.eventually("links.append(peer.accept()[0])")
+        module.run(r"links[0].setblocking(False); links[0].send(b'#000\r')")
+        assert peer.eventually("links[0].recv(64)") == READING
+        module.run("links.pop().close()")
+    assert_the_page_works(module)
+
+
+def test_datagrams_are_answered_also_after_an_empty_one(start):
+    module = start("WJ80-A4", "work_mode=udp", f"remote_port={REMOTE_PORT}", "upload=0")
+    peer = Peer(module, "SOCK_DGRAM")
+    for datagram in (b"#000", b"", b"#000"):
+        module.run(f"peer.sendto({datagram!r}, ({LOOPBACK!r}, {DATA_PORT}))")
+        if datagram:
+            assert peer.eventually("peer.recv(64)") == READING
+    assert_the_page_works(module)

@@ -1,0 +1,94 @@
+"""The worst load that a WJ80 allows."""
+
+import json
+import threading
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+
+from wjio_checks.qemu.clients import CLIENTS, DROPPED, Page
+from wjio_checks.qemu.heaps import Heaps, heaps_at_worst, watch_heaps
+from wjio_checks.qemu.module import QemuModule
+
+LOAD_SETTINGS = ("upload=1", "upload_ms=200")
+_LONGEST_BODY_BYTES = 2048
+_RETRY_S = 0.2
+
+
+def client_limits(module: QemuModule) -> tuple[int, int]:
+    """Return how many clients the data port and the page take at once."""
+    network = json.loads(module.flash.files()["config.json"])["network"]
+    return network["data_clients"], network["web_clients"]
+
+
+def serve_all_at_once(module: QemuModule, work_mode: str) -> None:
+    """Raises one of `DROPPED` unless every client that the module promises stays served."""
+    with ExitStack() as stack:
+        polls = []
+        for _ in range(client_limits(module)[0]):
+            polls.append(stack.enter_context(CLIENTS[work_mode](module)))
+            polls[-1]()
+        Page(module).fetch("/")
+        for poll in polls:
+            poll()
+
+
+class WorstLoad:
+    """As many data clients as fit poll without pause, beside as many browsers as fit.
+
+    The browsers load the page, read the state and save the longest body. `served` counts the data
+    clients' connections and polls, and the browsers' visits.
+    """
+
+    def __init__(self, module: QemuModule, work_mode: str) -> None:
+        self.served: Counter[str] = Counter()
+        self._module = module
+        self._open_client = CLIENTS[work_mode]
+        self._page = Page(module)
+        self._is_over = threading.Event()
+
+    def measure(self, visits: int) -> Heaps:
+        """Keep it up for so many visits to the page as it is, and as many with the heap watched.
+
+        Watching collects garbage often, which would hide a heap that grows for lack of a gap.
+        """
+        module = self._module
+        data_clients, browsers = client_limits(module)
+        jobs = [self._poll] * data_clients + [self._visit] * browsers
+        self._page.log_in()
+        with ThreadPoolExecutor(len(jobs)) as pool:
+            running = [pool.submit(self._repeat, job) for job in jobs]
+            try:
+                self._await_visits(visits)
+                watch_heaps(module)
+                self._await_visits(self.served["visits"] + visits)
+            finally:
+                self._is_over.set()
+        for each in running:
+            each.result()
+        return heaps_at_worst(module)
+
+    def _await_visits(self, count: int) -> None:
+        self._module.wait_until(lambda: self._is_over.wait(0.1) or self.served["visits"] >= count)
+
+    def _repeat(self, job: Callable[[], None]) -> None:
+        while not self._is_over.is_set():
+            with suppress(*DROPPED):
+                job()
+            self._is_over.wait(_RETRY_S)
+
+    def _poll(self) -> None:
+        with self._open_client(self._module) as poll:
+            self.served["connections"] += 1
+            while not self._is_over.is_set():
+                poll()
+                self.served["polls"] += 1
+
+    def _visit(self) -> None:
+        page = self._page
+        page.fetch("/")
+        page.call("state")
+        name = f"Visit {self.served['visits']}"  # a new one, so that the flash is written
+        page.call("settings", page.call("settings") | {"name": name}, _LONGEST_BODY_BYTES)
+        self.served["visits"] += 1
