@@ -31,12 +31,7 @@ def test_a_format_1_file_keeps_its_meaning():
     config, _ = describe("WJ30-A4", board=SAMPLE)
     assert config["uart"] == {"id": 0, "tx": 12, "rx": 13, "de": None}
     assert config["i2c"] == {"id": 1, "sda": 2, "scl": 3, "hz": 100_000}
-    assert config["di"] == {
-        "pins": [6, None, 8, None],
-        "pull": "up",
-        "active_low": True,
-        "written": 0,
-    }
+    assert config["di"] == {"pins": [6, None, 8, None], "pull": "up", "active_low": True}
     assert config["do"] == {"pins": [20, 21, None, None], "active_low": True}
     assert (config["init_pin"], config["averaging"]) == (22, False)
 

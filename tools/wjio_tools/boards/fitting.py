@@ -22,6 +22,7 @@ def firmware_config(part: Part, board: Board, first_boot: Mapping[str, Any]) -> 
     wire = _serial_line(part, board) if is_serial(model) else _network(part, board)
     if first_boot.get("mac") and not wire["network"]["can_set_mac"]:
         raise UserError(f"the radio of {board.name} keeps its own MAC address; leave mac out")
+    written = board.di.written_mask(model.di_count)
     address = {} if part.address is None else {"address": part.address}
     bus = {"id": i2c.bus, "sda": i2c.sda, "scl": i2c.scl, "hz": i2c.hz}
     if not is_serial(model) or board.chip.startswith("esp32"):  # see wjio.hardware.guarded_i2c
@@ -32,8 +33,7 @@ def firmware_config(part: Part, board: Board, first_boot: Mapping[str, Any]) -> 
         "first_boot": dict(first_boot) | address,
         "init_pin": board.init_pin,
         "i2c": bus,
-        "di": _terminals(board.di, model.di_count)
-        | {"written": board.di.written_mask(model.di_count)},
+        "di": _terminals(board.di, model.di_count) | ({"written": written} if written else {}),
         "do": _terminals(board.do, model.do_count),
         "averaging": board.ai.averaging,
         "ai": [channel and channel.wiring for channel in input_channels(model, board)],
