@@ -14,8 +14,8 @@ from wjio_checks.qemu.module import DATA_PORT, PATIENCE_S
 
 REMOTE_PORT = 5000
 LEAST_ON_THE_CLASSIC_BYTES = 10 * 1024
-# The lean chips give 0x4000 of 0x8000: 1.024 V, which is 10.24 mA through 100 Ω.
-READING = b">+10.240\r"
+# The lean chips give 0x4001 of 0x8000: 1.02406 V, which is 10.241 mA through 100 Ω.
+READING = b">+10.241\r"
 
 
 class Peer:
@@ -42,7 +42,7 @@ def assert_the_page_works(module):
     assert page.call("info")["ip"] == "10.0.2.15"  # the first that QEMU's DHCP server gives
     page.call("outputs", {"do1": 1})
     assert module.rig(f"rig.levels[{module.setup.board.do.pins[1]}]") == 1
-    assert page.call("state")["ai_text"] == ["+10.240"] * 8
+    assert page.call("state")["ai_text"] == ["+10.241"] * 8
 
 
 @pytest.mark.parametrize("mode", CLIENTS)
@@ -79,8 +79,9 @@ def test_readings_stay_fresh_and_a_seventh_master_takes_the_idlest_place(start):
 
     port = module.chip.forwarded[DATA_PORT]
     with ModbusTcpClient(LOOPBACK, port=port, timeout=PATIENCE_S) as master:
-        module.run("rig.chips.code = 6400")  # 0.4 V, which is 4 mA, as in the manual's example
-        module.wait_until(lambda: master.read_holding_registers(0).registers == [0x1999])
+        module.run("rig.chips.code = 6401")  # 0.4 V: 4 mA, which the manual gives as 0x1999
+        module.wait_until(lambda: master.read_holding_registers(0).registers[0] <= 0x199A)
+        assert master.read_holding_registers(0).registers == [pytest.approx(0x1999, abs=1)]
         assert master.read_holding_registers(1005).registers == [0]  # status
         assert not master.write_register(1101, 500).isError()  # safe_timeout_ms
         assert not master.write_coil(40, True).isError()

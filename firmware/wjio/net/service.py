@@ -14,7 +14,7 @@ from wjio.net.init_switch import InitSwitch
 from wjio.net.link import Link
 from wjio.net.logins import Logins
 from wjio.net.pacer import Pacer
-from wjio.net.pool import Pool, open_port
+from wjio.net.pool import BROWSER_BYTES, Pool, open_port
 from wjio.net.tasks import Tasks
 from wjio.net.web import Web
 
@@ -42,7 +42,9 @@ class NetService:
         self._logins = Logins(module.settings)
         api = Api(module, pacer, self._link, config["can_set_mac"])
         self._web = Web(api, self._logins, config)
-        self._web_pool = Pool(tasks, app.clock, config["web_clients"], _WEB_PATIENCE_MS)
+        self._web_pool = Pool(
+            tasks, app.clock, config["web_clients"], _WEB_PATIENCE_MS, BROWSER_BYTES
+        )
         self._web_socket = open_port(config["http_port"], socket.SOCK_STREAM)
         self._data = DataPort(app, pacer, tasks, config)
         self._pools = (self._web_pool, self._data.pool)

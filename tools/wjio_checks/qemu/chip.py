@@ -11,6 +11,7 @@ from wjio_checks.qemu.setups import Setup
 
 LOOPBACK = "127.0.0.1"
 WIFI_SSID = "Espressif"
+_ENDING_S = 5
 _CLOCK = (
     *("-icount", "shift=3,align=off,sleep=on"),  # 8 ns an instruction
     # An ESP32's cores then take turns, and change over only when a timer is due. Each flash access
@@ -56,8 +57,12 @@ class Chip:
         return self._process.poll() is None
 
     def power_off(self) -> None:
-        self._process.terminate()
-        self._process.wait()
+        self._process.terminate()  # first, so that it finishes writing the flash
+        try:
+            self._process.wait(_ENDING_S)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
         self.console.close()
         self.line.close()
 

@@ -7,7 +7,7 @@ class Chips:
     """Every conversion gives `code` at once, and every DAC reads back as written."""
 
     def __init__(self) -> None:
-        self.code = 0x4000
+        self.code = 0x4001  # Four low bits of 0 would look like an ADS1015.
         self._written: dict[int, int] = {}
 
     def writeto(self, address: int, data: bytes) -> int:
