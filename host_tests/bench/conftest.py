@@ -7,7 +7,6 @@ import pytest
 from support.simulator import Simulator
 from support.virtual_wire import DATA_PORT, HOST, Wire
 from support.wj80 import Wj80
-from wjio_tools.bench.wire.serial_link import SerialLink
 from wjio_tools.cli import main
 
 
@@ -74,17 +73,3 @@ def virtual(monkeypatch, capsys):
         return Tool(Wire(monkeypatch, *devices), capsys, way)
 
     return make
-
-
-@pytest.fixture
-def as_original(monkeypatch):
-    """Let through only what the manuals list, so that all of our additions get silence."""
-    write = SerialLink._write  # noqa: SLF001
-
-    def filtered(link, data):
-        is_modbus = len(data) > 3 and not 0x30 <= data[1] <= 0x46
-        is_added = is_modbus and (data[1] not in (1, 3, 5, 6, 16) or data[2] > 0)
-        if not is_added and b"WJIO" not in data:
-            write(link, data)
-
-    monkeypatch.setattr(SerialLink, "_write", filtered)

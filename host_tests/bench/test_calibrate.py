@@ -13,23 +13,32 @@ def answer_with(monkeypatch):
     return lambda person: monkeypatch.setattr(typer, "prompt", lambda text, **_: person(text))
 
 
-def applies(sim, error=0.0):
+def applies(set_signal, error=0.0):
     def person(question):
         signal, channel = re.match(r"Apply (\S+) \w+ to (\w+)", question).groups()
-        sim.send(f"{channel}={float(signal) * (1 + error) + error}")
+        set_signal(channel, float(signal) * (1 + error) + error)
         return ""
 
     return person
 
 
-@pytest.mark.parametrize("module", ["WJ30-A4", "WJ128-A4", "WJ20-A4 --setting protocol=ascii"])
-def test_an_input_is_calibrated_and_the_errors_are_shown(tool_for, answer_with, module):
-    tool = tool_for(f"{module} --setting channel_mask=2")
-    answer_with(applies(tool.sim, -0.01))  # as if the shunt were 1% small
+@pytest.mark.parametrize("module", ["WJ30-A4", "WJ128-A4", "WJ20-A4 protocol=ascii"])
+def test_an_input_is_calibrated_and_the_errors_are_shown(virtual, answer_with, module):
+    tool = virtual(device := Device(*module.split(), "channel_mask=2"))
+    answer_with(applies(device.set, -0.01))  # as if the shunt were 1% small
     zero, span = tool("calibrate").out.splitlines()[-2:]
     assert re.search(r"ai1 +span at 20.000 mA +-0.2(09|10) mA \(-1.05%\) +[+-]0.00[01] mA", span)
     assert (zero.split()[-1], span.split()[-1]) == ("good", "good")
     assert "zero at " + ("4.000" if "WJ128" in module else "0.000") in zero
+    device.set("ai1", 11.87)
+    device.power_cycle()
+    assert tool.values("ai1")["ai1"] == pytest.approx(12, abs=0.002)
+
+
+def test_it_waits_for_fresh_readings_from_a_module_that_runs_in_real_time(tool_for, answer_with):
+    tool = tool_for("WJ30-A4 --setting channel_mask=2")
+    answer_with(applies(lambda channel, signal: tool.sim.send(f"{channel}={signal}"), -0.01))
+    assert [row[-1] for row in tool("calibrate").rows()[-2:]] == ["good", "good"]
     tool.sim.send("ai1=11.87", "power-cycle")
     assert tool.values("ai1")["ai1"] == pytest.approx(12, abs=0.002)
 

@@ -26,9 +26,8 @@ def test_scan_finds_modules_across_addresses_rates_and_protocols_and_only_reads(
 
 
 def test_scan_lists_a_module_in_init_once(tool_for):
-    (found,) = tool_for("WJ31-A4@9 --init").json(
-        "scan", "--address=0-1", "--baud=9600", "--timeout=1"
-    )
+    line = "--baud=9600", "--parity=none", "--stop-bits=1", "--timeout=0.5"
+    (found,) = tool_for("WJ31-A4@9 --init").json("scan", "--address=0-1", *line)
     assert (found["address"], found["note"]) == (0, "in INIT")
 
 

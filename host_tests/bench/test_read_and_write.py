@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.virtual_wire import Device
+from support.virtual_wire import ORIGINAL, Device
 from support.wj80 import Wj80
 
 
@@ -108,16 +108,16 @@ def test_send_adds_the_checksum_and_explains_the_reply(tool_for):
     assert "single quotes" in tool.refusal("send", "12")  # what a shell leaves of "$012"
 
 
-@pytest.mark.usefixtures("as_original")
-def test_an_original_is_served_by_its_manuals_registers_and_commands_alone(tool_for):
-    tool = tool_for("WJ30-A4 WJ31-A4@2 --input ai0=12")
+def test_an_original_is_served_by_its_manuals_registers_and_commands_alone(virtual):
+    wj30, wj31 = Device("WJ30-A4", kind=ORIGINAL, ai0=12), Device("WJ31-A4@2", kind=ORIGINAL)
+    tool = virtual(wj30, wj31)
     assert tool.values("ai0") == {"ai0": 12}
     tool("write", "do2=1")
-    assert tool.sim.outputs()["do"] == [0, 0, 1, 0]
+    assert wj30.board.outputs()["do"] == [0, 0, 1, 0]
     assert "an original WJ30 has no" in tool.refusal("config", "safe_timeout_ms=500")
     assert "--module WJ31-A4" in tool.refusal("write", "ao0=12", "--address=2")
     tool("write", "ao0=12", "--module=WJ31-A4@2")
-    assert tool.sim.outputs(2)["ao"][0] == pytest.approx(12, abs=0.005)
+    assert wj31.board.outputs()["ao"][0] == pytest.approx(12, abs=0.005)
 
 
 def test_extremes_have_no_value_until_there_is_a_reading(virtual):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from support.master import Master
 from support.virtual_wire import ORIGINAL, WJIO, Device
 from wjio_tools.bench.backup_file import read_backup
 
@@ -118,17 +119,19 @@ def test_a_reset_is_refused_if_another_module_has_the_factorys_address(virtual):
         ("WJ31-U6", "protocol=auto ao0_power_on_ppm=-500000 ao_slew_ms=250"),
     ],
 )
-def test_a_backup_makes_a_new_module_like_the_old(tool_for, tmp_path, part, settings):
-    old = tool_for(f"{part}@5 " + " ".join(f"--setting={each}" for each in settings.split()))
-    new, path = tool_for(part + " --init" * part.startswith("WJ31")), tmp_path / "old.toml"
-    old("backup", path, "--address=5")
+def test_a_backup_makes_a_new_module_like_the_old(virtual, tmp_path, part, settings):
+    old, path = Device(f"{part}@5", *settings.split()), tmp_path / "old.toml"
+    (tool := virtual(old))("backup", path, "--address=5")
+    assert "exists" in tool.refusal("backup", path, "--address=5")
     assert tomllib.loads(path.read_text())["settings"]["address"] == 5
-    new("restore", path)
-    new.sim.send("init=0", "power-cycle")
-    for block in ("0000 007D", "007D 007D", "044C 0064"):
-        replies = [each("send", "05 03", block).rows()[1][:-3] for each in (old, new)]
-        assert replies[0] == replies[1]
-    assert "exists" in old.refusal("backup", path, "--address=5")
+    virtual(new := Device(part, init=part.startswith("WJ31")))("restore", path)
+    new.set("init", 0)
+    new.power_cycle()
+    assert new.settings == old.settings
+    for block in ((0, 125), (125, 125), (1100, 100)):
+        words = [Master(each.answer_serial, 5).read(*block) for each in (old, new)]
+        assert words[0] == words[1]
+        assert len(words[0]) == block[1]
 
 
 def test_an_originals_backup_says_what_it_lacks_and_restores(virtual, tmp_path):
