@@ -1,7 +1,8 @@
-"""What someone who follows docs/python.md runs into first."""
+"""What someone who follows the docs runs into first."""
 
 import pytest
 
+from support.programs import OVERCURRENT, save
 from wjio_tools import UserError, connect, simulate
 
 
@@ -22,3 +23,12 @@ def test_a_channel_that_is_not_there_gets_the_list_of_those_that_are():
             module.read("ai2")
         with pytest.raises(UserError, match="did you mean uptime_s"):
             module.read("uptime")
+
+
+def test_the_register_list_has_a_programs_registers(tmp_path):
+    program = save(tmp_path, OVERCURRENT)
+    with simulate("WJ30-A4", program=program) as sim, connect(port=sim.port) as module:
+        assert module.export("csv").splitlines()[-2:] == [
+            'holding,2000,42001,limit_ua,uint16,,RW,,,,program,"A setting, kept in flash"',
+            "holding,2001,42002,trips,uint16,,RW,,,,program,A register",
+        ]

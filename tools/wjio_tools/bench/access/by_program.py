@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from wjio.module.settings import Setting
 from wjio_tools.bench.access import Reading, Settings
@@ -14,6 +14,12 @@ _STATE_REGISTER = 1031  # and behind it, how many registers the program has
 _FIRST_DESCRIPTION, _DESCRIPTION_SIZE = 2200, 20
 _RUNNING = 1
 _STATES = ("", "running", "stopped by an error", "left off after a hang", "left off in INIT")
+
+
+class ProgramRow(NamedTuple):
+    address: int
+    name: str
+    is_setting: bool
 
 
 class ByProgram:
@@ -30,6 +36,10 @@ class ByProgram:
             self._add(
                 *self._read(_FIRST_DESCRIPTION + index * _DESCRIPTION_SIZE, _DESCRIPTION_SIZE)
             )
+
+    def rows(self) -> tuple[ProgramRow, ...]:
+        rows = (ProgramRow(at, name, name in self.settings) for name, at in self._addresses.items())
+        return tuple(sorted(rows))
 
     def state(self) -> str:
         if self._state:

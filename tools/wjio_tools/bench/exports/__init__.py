@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from wjio.models.model import Model
+from wjio_tools.bench.access.by_program import ProgramRow
 from wjio_tools.bench.network import MODBUS_PORT
 from wjio_tools.bench.reading import USER_VALUE
 from wjio_tools.bench.target import FACTORY_ADDRESS, Target
@@ -28,6 +29,7 @@ class Device:
     user_values: tuple[str, ...] | None = None  # to export; all of them unless given
     is_guessed: bool = False  # its range
     takes_modbus: bool = True  # as it is set now
+    program_rows: tuple[ProgramRow, ...] = ()
 
     @property
     def name(self) -> str:

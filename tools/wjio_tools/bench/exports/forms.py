@@ -66,5 +66,6 @@ def device_of(module: Module, target: Target) -> Device:
         target,
         user_values=tuple(user_values(module)),
         is_guessed=module.is_range_guessed,
+        program_rows=module.program.rows(),
         takes_modbus=takes_modbus,
     )

@@ -40,4 +40,8 @@ def register_list(device: Device) -> str:
                     spreadsheet_text(meaning),
                 ]
             )
+    for address, name, is_setting in device.program_rows:
+        place = ["holding", address, plc_number(address, False), spreadsheet_text(name)]
+        meaning = "A setting, kept in flash" if is_setting else "A register"
+        rows.writerow([*place, "uint16", "", "RW", "", "", "", "program", meaning])
     return text.getvalue()
