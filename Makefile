@@ -6,6 +6,7 @@ BOARD ?= pico
 
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+USABLE := .venv/.usable
 INSTALLED := .venv/.installed
 STUBS := .venv/stubs
 
@@ -13,12 +14,12 @@ STUBS := .venv/stubs
 .PHONY: help run test test-pico test-esp32 bench benchmarks soak lint docs flash
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
 
-run: $(INSTALLED) ## Start a simulated WJ30 with lively inputs
+run: $(USABLE) ## Start a simulated WJ30 with lively inputs
 	$(BIN)/wjio sim WJ30-A4 --demo
 
-test: $(INSTALLED) ## Run the tests; those on the emulated Pico skip without WJIO_PICO_RUNTIME
+test: $(INSTALLED) ## Run the tests; those on emulated boards skip without their runtimes
 	$(BIN)/python -m pytest -n auto host_tests
 
 test-pico: $(INSTALLED) ## Run only the tests on the emulated Pico and W5500-EVB-Pico
@@ -29,7 +30,7 @@ test-esp32: $(INSTALLED) ## Run only the tests on the ESP32s in QEMU, one at a t
 
 bench: benchmarks
 
-benchmarks: $(INSTALLED) ## Measure wjio beside micropython-modbus
+benchmarks: $(INSTALLED) ## Measure wjio beside micropython-modbus; `make bench` does the same
 	$(BIN)/python -m wjio_checks.benchmarks $(ARGS)
 
 soak: $(INSTALLED) ## Run a million frames, 30 virtual days and the long fuzz: about 40 minutes
@@ -47,11 +48,16 @@ lint: $(STUBS)/.installed ## Check style, format and types
 docs: $(INSTALLED) ## Bring the tables in docs/models up to date with the models
 	$(BIN)/python -m wjio_tools.catalog docs/models
 
-flash: $(INSTALLED) ## Flash a board: make flash MODULE=WJ30-A4 BOARD=pico [PORT=...] [ARGS=...]
+flash: $(USABLE) ## Flash a board: make flash MODULE=WJ30-A4 BOARD=pico [PORT=...] [ARGS=...]
 	$(BIN)/wjio flash "$(MODULE)" --board "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(ARGS)
 
-$(INSTALLED): pyproject.toml
+# Running and flashing need none of the tools for tests and lint.
+$(USABLE): pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	@touch $@
+
+$(INSTALLED): $(USABLE)
 	$(PIP) --editable '.[dev]'
 	@touch $@
 
