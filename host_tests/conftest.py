@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +12,16 @@ _UNTIMED = settings(deadline=None, database=None, suppress_health_check=list(Hea
 settings.register_profile("quick", _UNTIMED, derandomize=True, max_examples=60)
 settings.register_profile("long", _UNTIMED, derandomize=False, max_examples=5000)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _bytecode_for_child_processes(tmp_path_factory):
+    """Where the checkout may hold none, each of hundreds of simulators would compile it anew."""
+    with pytest.MonkeyPatch.context() as patch:
+        if os.environ.get("PYTHONDONTWRITEBYTECODE"):
+            patch.delenv("PYTHONDONTWRITEBYTECODE")
+            patch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
+        yield
 
 
 @pytest.fixture(scope="module")

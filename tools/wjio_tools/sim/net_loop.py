@@ -19,7 +19,7 @@ from wjio_tools.sim.modules import Module, make_unique_id
 from wjio_tools.sim.orders import Orders
 from wjio_tools.sim.ports import Ports
 
-_LOOK_S = 0.2  # between two looks for a restart
+_LOOK_S = 0.05  # between two looks for a restart, or for the order to stop
 
 
 @contextmanager
