@@ -25,7 +25,6 @@ _GAP_SLACK_US = const(-20)  # and of the gap. The last two delay the reply.
 # its bytes come, and another may delay its reply.
 _SLOW_ANSWER_US = const(750)
 _CATCH_UP_SLACK_US = const(580)
-_MOST_UNREAD_BYTES = const(16)  # that may wait for a step
 _DE_LEAD_US = const(80)  # the line is taken this long before the gap ends
 _GIVE_UP_US = const(200_000)  # no master still waits for a reply that the line held up this long
 _LONG_SILENCE_US = const(500_000)
@@ -138,7 +137,7 @@ class Rs485:
                 if not 0 <= ticks_diff(self._since_us, heard_us) < _LONG_SILENCE_US:
                     self._check_for_stall()  # It may have been we who stood still.
                     continue
-                if framer.may_wait and count < _MOST_UNREAD_BYTES:
+                if count <= framer.unhurried:
                     yield STEP_US  # The time is noted, so a step can go first.
                     continue
             missing = framer.missing - count

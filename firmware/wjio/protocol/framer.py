@@ -30,6 +30,8 @@ _EXPIRY_US = const(100_000)
 _LF = const(0x0A)
 _CR = const(0x0D)
 _LAST_READ_FUNCTION = const(4)
+_FIRST_BYTES = const(2)  # after these, a read's end is still about a step away
+_WRITE_BYTES = const(15)  # The end of a write or a command may be seen late.
 _PAUSE = const(1)  # marks: what came before a byte
 _LONG_PAUSE = const(2)
 
@@ -44,7 +46,7 @@ class Framer:
     def __init__(self, slave: "SerialSlave", pause_us: int) -> None:
         self.patience_us = 0  # 0 while silence would change nothing
         self.missing = 0  # bytes that a Modbus read of this slave still lacks
-        self.may_wait = False  # a write or a command is coming, whose end may be seen late
+        self.unhurried = _FIRST_BYTES  # so many new bytes may wait for other work to go first
         self._slave = slave
         self._answer_modbus = slave.answer_modbus  # bound once: a reply waits for each look-up
         self._pause_us = pause_us
@@ -77,8 +79,9 @@ class Framer:
                 if size > 10 or (size > 1 and end == 8):  # or else its length may be yet to come
                     self._needed = end - 1
                 is_ours = size > 1 and data[0] == self._slave.modbus_address
-                self.may_wait = is_ours and data[1] > _LAST_READ_FUNCTION
-                self.missing = end - size if is_ours and not self.may_wait else 0
+                is_write = is_ours and data[1] > _LAST_READ_FUNCTION
+                self.unhurried = _WRITE_BYTES if is_write else 0
+                self.missing = end - size if is_ours and not is_write else 0
                 return 0
             if end and not crc16(data, 0, end):
                 reply = self._answer_modbus(end)
@@ -87,7 +90,7 @@ class Framer:
             else:
                 end = command_line_end(data, 0, size)
                 if not 0 < end <= size:
-                    self.may_wait = end > size
+                    self.unhurried = _WRITE_BYTES if end else 0
                     return 0
                 reply = self._answer_command(end - 1)
             if reply:
@@ -283,7 +286,8 @@ class Framer:
         clear(self._marks, size + 1, self.size + 1)
         self.size = size
         self._last_mark = self._last_mark - count if self._last_mark > count else 0
-        self._needed, self.missing, self.may_wait = 0, 0, False
+        self._needed = self.missing = 0
+        self.unhurried = 0 if size else _FIRST_BYTES
 
 
 _LINES = (command_line_end, other_line_end)
