@@ -64,6 +64,7 @@ def our_replies(
 ) -> tuple[ReplyTimes, float]:
     """Return the times while sampling at 1000 SPS, and the readings per second meanwhile."""
     module = start_wj30(runtime, baud, "rate=9", *settings, clock_errors=(clock_error,) * 2)
+    module.pico.run_for(200_000)  # to make up for the readings that the start delayed
     counter = ReadingCounter(module)
     times = _poll(module.pico, request, count)
     return times, sum(counter.rates_per_s())
