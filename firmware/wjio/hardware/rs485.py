@@ -18,9 +18,9 @@ _FIXED_TIMES_ABOVE_BAUD = const(19200)
 _FIXED_GAP_US = const(1750)
 _FIXED_PAUSE_US = const(750)
 _RING_BYTES = const(287)  # a little more than the longest frame
-_SLACK_US = const(300)  # a step may run this far past the end of a pause or of our reply,
+_SLACK_US = const(275)  # a step may run this far past the end of a pause or of our reply,
 _REQUEST_SLACK_US = const(180)  # of a request,
-_GAP_SLACK_US = const(-20)  # and of the gap. The last two delay the reply.
+_GAP_SLACK_US = const(-20)  # and of the gap, which leaves no room. The last two delay the reply.
 # A write takes so long to answer that the ADCs could not make up for it. So one step may run while
 # its bytes come, and another may delay its reply.
 _SLOW_ANSWER_US = const(750)
