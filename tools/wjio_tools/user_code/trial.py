@@ -32,6 +32,7 @@ from wjio_tools.virtual.flash import MemoryFlash
 _ALIKE_ON_BOTH = ("array", "binascii", "cmath", "errno", "json", "math", "random", "struct", "wjio")
 _MOST_LINES = 200_000  # A board runs fewer before its watchdog bites.
 _STRUCT_CODES = {"int16": "h", "uint16": "H", "uint32": "I", "float32": "f"}
+_SECOND_NAMES = ("ao_fine", "ao_power_on_fine")  # A program would get round the safe timeout.
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ def points_table(model: Model) -> str:
         and point.address < FIRST_ADDRESS
         and not isinstance(point.field, Stored)
         and name not in signal_scales(model)
+        and point.field.name not in _SECOND_NAMES
     )
 
 
