@@ -55,6 +55,8 @@ class VirtualWj80(Wj80):
                 for name, stand_in in self._stand_ins().items():
                     if name in vars(module):
                         stack.enter_context(patch.object(module, name, stand_in))
+            if not hasattr(sys.modules.get("esp32"), "idf_heap_info"):  # no stand-in of a test's
+                stack.enter_context(_unimportable("esp32"))
             supervisor = Supervisor(board.config, board.machine, board.clock, MemoryFlash())
             service: Any = supervisor.start()
             self._main = self.loop.create_task(service.serve())
@@ -133,6 +135,19 @@ class VirtualWj80(Wj80):
 
     def _later(self, delay_ms: float, call: Callable[[], None]) -> None:
         heapq.heappush(self._events, (self.now_ms() + delay_ms, next(self._order), call))
+
+
+@contextmanager
+def _unimportable(name: str) -> Iterator[None]:
+    """Any folder of that name on the path would otherwise pass for the module."""
+    modules: dict[str, Any] = sys.modules
+    before, modules[name] = modules.get(name), None
+    try:
+        yield
+    finally:
+        del modules[name]
+        if before:
+            modules[name] = before
 
 
 def _network_modules() -> list[ModuleType]:
