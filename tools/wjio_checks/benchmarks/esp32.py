@@ -4,18 +4,14 @@ For one case: python -m wjio_checks.benchmarks.esp32 --board esp32 --mode websoc
 """
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from wjio_checks.emulator import RuntimeMissingError
 from wjio_checks.qemu import CHIP_VARIABLES, QemuModule, Setup, find_setups
 from wjio_checks.qemu.clients import CLIENTS
-from wjio_checks.qemu.heaps import (
-    LEAST_FREE_IDF_BYTES,
-    LEAST_FREE_PYTHON_BYTES,
-    Heaps,
-    heaps_now,
-)
+from wjio_checks.qemu.heaps import Heaps, heaps_now
 from wjio_checks.qemu.load import LOAD_SETTINGS, WorstLoad, serve_all_at_once
 from wjio_tools.part import parse_part
 from wjio_tools.user_code.fitting import with_program
@@ -32,7 +28,8 @@ def measure(setup: Setup, work_mode: str, is_idle_only: bool, program: Path | No
         module.await_start()
         print(f"{setup}, {work_mode}:")
         _show("idle", heaps_now(module))
-        if is_idle_only:
+        # That much traffic trips the interrupt watchdog of QEMU's C3.
+        if is_idle_only or setup.board.chip == "esp32c3":
             return
         load = WorstLoad(module, work_mode)
         _show("worst", load.measure(_VISITS))
@@ -42,14 +39,10 @@ def measure(setup: Setup, work_mode: str, is_idle_only: bool, program: Path | No
 
 
 def _show(label: str, heaps: Heaps) -> None:
-    is_within = (
-        heaps.python_free_bytes >= LEAST_FREE_PYTHON_BYTES
-        and heaps.idf_free_bytes >= LEAST_FREE_IDF_BYTES
-    )
     print(
         f"  {label:5}  Python: {heaps.python_used_bytes:7,} used and {heaps.python_free_bytes:7,} "
         f"free of {heaps.python_total_bytes:7,} bytes. ESP-IDF: {heaps.idf_free_bytes:7,} free."
-        + ("" if is_within else " Over budget."),
+        + ("" if heaps.is_within_budget() else " Over budget."),
         flush=True,
     )
 
@@ -77,6 +70,4 @@ def main(arguments: Sequence[str] = ()) -> None:
 
 
 if __name__ == "__main__":
-    import sys
-
     main(sys.argv[1:])

@@ -20,6 +20,12 @@ class Heaps(NamedTuple):
     def python_free_bytes(self) -> int:
         return self.python_total_bytes - self.python_used_bytes
 
+    def is_within_budget(self) -> bool:
+        return (
+            self.python_free_bytes >= LEAST_FREE_PYTHON_BYTES
+            and self.idf_free_bytes >= LEAST_FREE_IDF_BYTES
+        )
+
 
 def heaps_now(module: QemuModule) -> Heaps:
     return _heaps(module, "rig.used_bytes()", idf_column=1)
