@@ -121,6 +121,8 @@ def _heap_guard() -> "Any":
         esp32 = __import__("esp32")
     except ImportError:
         return None
+    if not hasattr(esp32, "idf_heap_info"):  # a folder of that name
+        return None
     from wjio.net.esp32_heap import Esp32Heap
 
     return Esp32Heap(esp32)
