@@ -1,7 +1,7 @@
 """The exact output of `wjio build` for WJ80, on ESP-IDF's Wi-Fi driver and lwIP."""
 
 import gzip
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 
 import pytest
 from pymodbus.client import ModbusTcpClient
@@ -107,7 +107,9 @@ def test_datagrams_are_answered_also_after_an_empty_one(start):
     module = start("WJ80-A4", "work_mode=udp", f"remote_port={REMOTE_PORT}", "upload=0")
     peer = Peer(module, "SOCK_DGRAM")
     for datagram in (b"#000", b"", b"#000"):
-        module.run(f"peer.sendto({datagram!r}, ({LOOPBACK!r}, {DATA_PORT}))")
+        # MicroPython sends an empty one, and then takes the count of 0 for a timeout.
+        with nullcontext() if datagram else pytest.raises(RuntimeError, match="116"):
+            module.run(f"peer.sendto({datagram!r}, ({LOOPBACK!r}, {DATA_PORT}))")
         if datagram:
             assert peer.eventually("peer.recv(64)") == READING
     assert_the_page_works(module)
