@@ -106,3 +106,18 @@ def test_without_room_a_newcomer_takes_an_idle_clients_place(heaps, monkeypatch)
             heaps.live = live_bytes
             reply_ms(wj80, wj80.connect())
             assert len(wj80.sockets.open) == 2 + clients  # two listen
+
+
+def test_clients_that_hold_the_networks_memory_are_dropped(heaps, monkeypatch):
+    monkeypatch.setitem(sys.modules, "esp32", heaps)
+    board = Board(
+        *describe("WJ80-A4", ["work_mode=modbus_tcp", "channel_mask=0"], "wt32_eth01"), Clock()
+    )
+    with VirtualWj80(board).running() as wj80:
+        reply_ms(wj80, wj80.connect())
+        heaps.grow()
+        heaps.is_pinned = True
+        wj80.run_for(1500)
+        assert len(wj80.sockets.open) == 3
+        wj80.run_for(3000)
+        assert len(wj80.sockets.open) == 2

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 _STARVED_BYTES = const(8000)
 _LOOK_MS = const(1000)
+_LOOKS_BEFORE_DROPPING = const(2)
 _STARVED_LOOKS = const(20)  # Every request that could hold the memory has timed out by then.
 
 
@@ -25,11 +26,14 @@ class Esp32Heap:
         gc.collect()
         return self._free_bytes()[0] >= wanted_bytes
 
-    def tick(self, elapsed_ms: int) -> None:
-        """If the heap has grown after all, give that part back. Raises MemoryError if it cannot."""
+    def tick(self, elapsed_ms: int) -> bool:
+        """If the heap has grown after all, give that part back. Raises MemoryError if it cannot.
+
+        Return True when the clients must go for that. No word of theirs comes through meanwhile.
+        """
         self._left_ms -= elapsed_ms
         if self._left_ms > 0:
-            return
+            return False
         self._left_ms = _LOOK_MS
         own_bytes, idf_bytes = self._free_bytes()
         size_bytes = own_bytes + gc.mem_alloc()
@@ -43,6 +47,7 @@ class Esp32Heap:
                 raise MemoryError("the heap has taken the network's memory")
         else:
             self._starved_looks = 0
+        return self._starved_looks > _LOOKS_BEFORE_DROPPING
 
     def _free_bytes(self) -> "tuple[int, int]":
         """Return Python's and ESP-IDF's. `mem_free` counts the latter's largest block as well."""

@@ -69,8 +69,8 @@ class Pool:
         return connection
 
     def tick(self, elapsed_ms: int) -> None:
-        if self._heap:
-            self._heap.tick(elapsed_ms)
+        if self._heap and self._heap.tick(elapsed_ms):
+            self.drop_all()
         for index in range(len(self.members) - 1, -1, -1):
             self.members[index].tick(elapsed_ms)
 
