@@ -30,7 +30,7 @@ def setup(module):
 _COLLECT_OFTEN = b"import gc\ngc.threshold(2000)\n"
 _READ_RATE = bytes.fromhex("01 03 03 EF 00 01 B5 BB")  # readings_per_10_s
 _BAUD = 115200
-_START_US = 1_500_000
+_START_US = 5_000_000  # Those collections slow the start down.
 
 
 @dataclass(frozen=True)
