@@ -88,25 +88,26 @@ class Scheduler:
 
     def _take_turns(self) -> "Generator[None, int, None]":
         tasks, ticks_us, ticks_diff = self._tasks, self._ticks_us, self._ticks_diff
-        now_us, spare_us, waits = self._turn_us, 0, 0
+        waits = 0
         while True:
-            last = tasks[-1]
+            spare_us = yield
+            if spare_us < STEP_US:
+                waits = waits + 1 & 0xFF
+                if not waits:  # The caller may be waiting for a clock that has stopped.
+                    self.check()
+                continue
+            now_us = ticks_us()
+            if not 0 < now_us - self._turn_us < _STALL_US:  # `check` allows for a wrap.
+                self.check()
+            self._turn_us = now_us
             for task in tasks:
                 if ticks_diff(now_us, task.due_us) >= 0 and task.step_us <= spare_us:
                     try:
                         task.due_us = task.resume(None)
                     except OSError as error:
                         task.fail(error)
-                elif task is not last:
-                    continue  # A turn ends with a step, or at the end of the list.
-                while (spare_us := (yield)) < STEP_US:
-                    waits = waits + 1 & 0xFF
-                    if not waits:  # The caller may be waiting for a clock that has stopped.
-                        self.check()
-                now_us = ticks_us()
-                if not 0 < now_us - self._turn_us < _STALL_US:  # `check` allows for a wrap.
-                    self.check()
-                self._turn_us = now_us
+                    spare_us = yield
+                    now_us = ticks_us()
 
     def idle_us(self) -> int:
         """Return how long no step will be due."""

@@ -86,5 +86,5 @@ def test_sampling_and_every_read_allocate_nothing(runtime, part, settings):
     assert allocated_bytes(runtime, part, reads(part), settings) == 0
 
 
-def test_the_probe_sees_a_write_allocate(runtime):
-    assert allocated_bytes(runtime, "WJ30-A4", [b"$0150001\r"]) > 0
+def test_the_probe_sees_a_change_of_a_setting_allocate(runtime):
+    assert allocated_bytes(runtime, "WJ30-A4", [b"$0160001\r"]) > 0
