@@ -28,14 +28,15 @@ def command(part, port):
     return [sys.executable, "-m", "wjio_tools", "flash", part, "--board", "pico", "--port", port]
 
 
-def flash(pico, part):
+def flash(pico, part, is_crashing=False):
     """Return what the command printed, once the module is running again."""
     resets = len(pico.reset_times_us)
     with serve_terminal(pico) as port:
         printed = subprocess.check_output(command(part, port), text=True)
     pico.run_until(lambda: len(pico.reset_times_us) > resets)
     pico.run_until(pico.mcu.is_watchdog_armed, LONGEST_BOOT_US)
-    assert len(pico.reset_times_us) == resets + 1
+    # One in a crash loop goes on restarting until the command has started and reached it.
+    assert is_crashing or len(pico.reset_times_us) == resets + 1
     return printed
 
 
@@ -90,7 +91,7 @@ def test_over_a_module_in_a_crash_loop(runtime):
     add_chips(pico)
     pico.run_until(lambda: pico.reset_times_us, 2 * LONGEST_BOOT_US)
     assert b"KeyError" in pico.files()["state/crash.txt"]
-    flash(pico, "WJ30-A4")
+    flash(pico, "WJ30-A4", is_crashing=True)
     assert ask(pico, "$01M") == "!01WJ30"
 
 
