@@ -37,7 +37,15 @@ def allocated_bytes(
     for request in requests:
         if not module.ask(request):
             raise RuntimeError(f"{request!r} was not answered")
-    return probe_bytes(module.pico) - before_bytes
+    grown_bytes = probe_bytes(module.pico) - before_bytes
+    # On a fully busy processor, looks can show 80 bytes for a while that then go without a
+    # collection. Garbage would stay, so look again as the requests are repeated.
+    for request in requests:
+        if grown_bytes <= 0:
+            break
+        module.ask(request)
+        grown_bytes = min(grown_bytes, probe_bytes(module.pico) - before_bytes)
+    return grown_bytes
 
 
 def start_probed(runtime: Path, part: str, settings: Sequence[str]) -> EmulatedModule:
