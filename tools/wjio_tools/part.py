@@ -54,16 +54,17 @@ def is_serial(model: Model) -> bool:
 def parse_part(text: str, model_file: Path | None = None) -> Part:
     number, at_sign, address = text.strip().upper().partition("@")
     name, *words = number.split("-")
-    if name not in (known := model_names(model_file)):
-        raise UserError(f"unknown model {name!r} in {text!r}; {suggest(name, known)}")
     own = _own_model(name, model_file)
-    ranges = range_names(name, model_file)
+    if not own and name not in model_names():
+        known = model_names(model_file)
+        raise UserError(f"unknown model {name!r} in {text!r}; {suggest(name, known)}")
+    ranges = own.ranges if own else range_names(name)
     named = [word for word in words if word not in _SERIAL_SUFFIXES + _NETWORK_SUFFIXES]
     if len(named) != 1:
         raise UserError(f"{text!r} must name one range, as in {name}-A4: {', '.join(ranges)}")
     if named[0] not in ranges:
         raise UserError(f"{name} has no range {named[0]!r}; use one of {', '.join(ranges)}")
-    model = load_model(name, named[0], model_file)
+    model = own.load(named[0]) if own else load_model(name, named[0])
     for word in words:
         if word in (_NETWORK_SUFFIXES if is_serial(model) else _SERIAL_SUFFIXES):
             raise UserError(f"{name} has no -{word} version; write {model.part}")

@@ -70,6 +70,7 @@ class _Hardware:
 
 def points_table(model: Model) -> str:
     """Return what `Points` needs to know of the values that are neither terminals nor settings."""
+    terminals = signal_scales(model)
     return "\n".join(
         f"{name} {point.address} {_STRUCT_CODES[point.meaning.data_type]} "
         f"{point.factor:.7g} {point.offset:g}"
@@ -77,7 +78,7 @@ def points_table(model: Model) -> str:
         if point.field.readable
         and point.address < FIRST_ADDRESS
         and not isinstance(point.field, Stored)
-        and name not in signal_scales(model)
+        and name not in terminals
         and point.field.name not in _SECOND_NAMES
     )
 
