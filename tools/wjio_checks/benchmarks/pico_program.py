@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from wjio_checks.benchmarks.modbus import READ_EIGHT, registers
+from wjio_checks.benchmarks.modbus import READ_EIGHT, registers, request
 from wjio_checks.emulator.module import pico_with
 from wjio_tools.boards import circuit, load_board
 from wjio_tools.deploy.tree import make_tree
@@ -28,7 +28,7 @@ def setup(module):
 """
 # Garbage fills the heap once in minutes. This brings a collection into every second of the run.
 _COLLECT_OFTEN = b"import gc\ngc.threshold(2000)\n"
-_READ_RATE = bytes.fromhex("01 03 03 EF 00 01 B5 BB")  # readings_per_10_s
+_READ_RATE = request(3, 1007, 1)  # readings_per_10_s
 _BAUD = 115200
 _START_US = 5_000_000  # Those collections slow the start down.
 
@@ -60,7 +60,7 @@ def measure(runtime: Path, has_program: bool, seconds: float = 6) -> ProgramCost
         registers(exchange)
         times_us.append(exchange.reply_time_us)
         if passed_s > 2 + len(rates):
-            rates.append(int.from_bytes(pico.rs485.exchange(_READ_RATE).reply[3:5]) / 10)
+            rates.append(registers(pico.rs485.exchange(_READ_RATE))[0] / 10)
     times_us.sort()
     rate = max(rates, key=lambda each: abs(each - 10))
     return ProgramCost(times_us[len(times_us) // 2], times_us[-1], rate)
