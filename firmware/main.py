@@ -8,8 +8,7 @@ import machine
 from wjio.hardware.folder import Folder
 from wjio.supervisor import Supervisor
 
-with open("config.json") as file:
-    supervisor = Supervisor(json.load(file), machine, time, Folder("state"))
-file = None  # Even a closed one holds a kilobyte.
-
+supervisor = Supervisor(
+    json.loads(Folder(".").read("config.json") or b""), machine, time, Folder("state")
+)
 supervisor.run()

@@ -22,12 +22,11 @@ class Answerer:
         self._pacer = pacer
         self._may_write = may_write
         self._reply = bytearray(LONGEST_REPLY)
-        if may_write:
-            self._exchange = Exchange(module, self._reply)
-        else:
-            from wjio.net.read_only import reading_exchange
+        self._exchange = Exchange(module, self._reply)
+        if not may_write:
+            from wjio.net.read_only import forbid_writes
 
-            self._exchange = reading_exchange(module, self._reply)
+            forbid_writes(self._exchange)
 
     def ask(self, command: "Bytes", length: int = -1) -> bytes:
         """Return the reply, or nothing. Our own questions do not show that a master lives."""

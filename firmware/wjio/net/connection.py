@@ -46,18 +46,21 @@ class Connection:
         self._members = members
 
     def start(self, tasks: "Tasks", handler: "Handler") -> None:
-        self.task = tasks.start(self._run, handler)
+        self.task = tasks.adopt(self._run(tasks, handler))
         self._members.append(self)
         Connection._open_count += 1
 
-    async def _run(self, handler: "Handler") -> None:
+    async def _run(self, tasks: "Tasks", handler: "Handler") -> None:
         try:
-            await handler(self)
-        except (OSError, EOFError, MemoryError):
-            pass  # This client goes, and its memory with it. The others stay.
-        finally:
-            self.farewell = b""
-            self.close()
+            try:
+                await handler(self)
+            except (OSError, EOFError, MemoryError):
+                pass  # This client goes, and its memory with it. The others stay.
+            finally:
+                self.farewell = b""
+                self.close()
+        except Exception as error:  # noqa: BLE001 - it goes to the supervisor
+            tasks.fail(error)
 
     def heard(self, count: "int | None") -> int:
         """Take the result of a read, and return how many bytes came. Raises EOFError at the end."""
@@ -80,13 +83,16 @@ class Connection:
                 return count
         return None
 
-    async def send(self, data: "Bytes") -> None:
-        """Send all of it, after what another task is sending. Nothing is queued."""
+    async def send(self, data: "Bytes", is_stream: bool = False) -> None:
+        """Send all of it, after what another task is sending. Nothing is queued.
+
+        With `is_stream`, more follows at once, so it need not go in a packet of its own.
+        """
         while self._is_sending:
             await asyncio.sleep_ms(_LONGEST_PAUSE_MS)
         self._is_sending, pause_ms = True, 1
         from_ms = self._active_ms = self._ticks_ms()
-        is_stream = self._sends >= _SENDS_BEFORE_STREAM
+        is_stream = is_stream or self._sends >= _SENDS_BEFORE_STREAM
         self._sends += not is_stream
         while data:
             if count := self._tcp.offer(data, is_stream):

@@ -30,7 +30,10 @@ class DataPort:
         self._mode = WORK_MODES[module.settings["work_mode"]]
         self._port: int = module.settings["local_port"]
         self._sessions = Sessions(app, pacer, tasks, config["http_port"])
-        self.pool = Pool(tasks, app.clock, config["data_clients"], _PATIENCE_MS)
+        limit = config["data_clients"]
+        if self._mode != "modbus_tcp":  # With their uploads, these take more memory.
+            limit = min(limit, config.get("ascii_clients", limit))
+        self.pool = Pool(tasks, app.clock, limit, _PATIENCE_MS)
         self.socket: Any = None
         self.error: OSError | None = None  # why the port is not open
         if self._mode != "tcp_client":

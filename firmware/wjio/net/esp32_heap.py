@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+# So new objects fill the small gaps, and the largest gap stays whole for a request's body.
+_COLLECT_EVERY_BYTES = const(8000)
 _STARVED_BYTES = const(8000)
 _LOOK_MS = const(1000)
 _LOOKS_BEFORE_DROPPING = const(2)
@@ -39,7 +41,7 @@ class Esp32Heap:
         size_bytes = own_bytes + gc.mem_alloc()
         if not self._size_bytes:
             self._size_bytes = size_bytes
-            gc.threshold(-1)  # The start is over, for which main.py had set it.
+            gc.threshold(_COLLECT_EVERY_BYTES)  # The start is over, for which main.py had set it.
         if idf_bytes < _STARVED_BYTES and size_bytes > self._size_bytes + _STARVED_BYTES:
             gc.collect()  # A part that is empty returns to ESP-IDF.
             self._starved_looks += 1

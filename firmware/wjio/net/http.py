@@ -77,6 +77,20 @@ class Request:
         self.route = words[0] + " " + path
         self.headers: dict[str, str] = {}
         self.body = bytearray()
+        self.json: dict[str, Any] | None = None  # the body, once it has been read
+
+    def fields(self, known: "tuple[str, ...] | None") -> "dict[str, Any]":
+        """`known` names those that it may have. With None, the caller checks them.
+
+        What would otherwise be ignored is refused.
+        """
+        lacks_body = self.json is None and known is None
+        if lacks_body or (self.query and self.route.startswith("POST")):
+            raise HttpError(400, "json_object_needed", None)
+        for name in self.json or ():
+            if known is not None and name not in known:
+                raise HttpError(400, "unknown_field", name)
+        return self.json or {}
 
 
 class HttpStream(Reader):

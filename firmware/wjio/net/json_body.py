@@ -1,4 +1,4 @@
-"""The fields of a call's body. What would otherwise be ignored is refused."""
+"""Reads a call's body. `Web` loads this for a moment, and lets it go before the call's code."""
 
 import json
 
@@ -14,18 +14,7 @@ _QUOTE = const(0x22)
 _BACKSLASH = const(0x5C)
 
 
-def read_fields(request: "Request", known: "tuple[str, ...] | None") -> "Json":
-    """`known` names those that it may have. With None, the caller checks them."""
-    if request.query and request.route.startswith("POST"):
-        raise HttpError(400, "json_object_needed", None)
-    body = _json_object(request) if request.body or known is None else {}
-    for name in body:
-        if known is not None and name not in known:
-            raise HttpError(400, "unknown_field", name)
-    return body
-
-
-def _json_object(request: "Request") -> "Json":
+def json_object(request: "Request") -> "Json":
     is_json = request.headers.get("content-type", "").lower().startswith("application/json")
     try:
         body = json.loads(request.body) if is_json else None  # type: ignore[type-var]

@@ -3,7 +3,6 @@
 from wjio.module.change import Change
 from wjio.net.applying import apply_change
 from wjio.net.http import HttpError, give_way
-from wjio.net.json_body import read_fields
 from wjio.net.logins import hashing_steps, is_fit_password
 from wjio.tables.network import PASSWORD_HASH, is_printable
 
@@ -17,9 +16,9 @@ if TYPE_CHECKING:
 async def answer_login_call(api: "Api", logins: "Logins", request: "Request", token: str) -> "Json":
     """Unless it is the login, `token` is valid."""
     if request.route == "POST /api/login":
-        await _check_password(logins, read_fields(request, ("password",)), 401)
+        await _check_password(logins, request.fields(("password",)), 401)
         return {"token": logins.log_in()}
-    await _change_password(api, logins, read_fields(request, ("password", "new_password")))
+    await _change_password(api, logins, request.fields(("password", "new_password")))
     logins.log_others_out(token)
     return {}
 

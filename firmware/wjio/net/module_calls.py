@@ -7,9 +7,7 @@ from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_VALUE, RefusedError
 from wjio.net.applying import apply_change
 from wjio.net.http import HttpError
-from wjio.net.json_body import read_fields
 from wjio.protocol.fields import with_bit
-from wjio.protocol.pdu import LONGEST_PDU, PduServer
 from wjio.tables.mixed_io import stage_ao
 
 TYPE_CHECKING = False
@@ -23,14 +21,12 @@ def answer_module_call(api: "Api", logins: "Logins", request: "Request", token: 
     """The route exists, and `token` is valid."""
     route = request.route
     if route == "POST /api/outputs":
-        return set_outputs(api, read_fields(request, None))
+        return set_outputs(api, request.fields(None))
     if route == "POST /api/modbus":
-        return modbus(api, read_fields(request, ("pdu",)))
-    read_fields(request, ())
+        return modbus(api, request.fields(("pdu",)))
+    request.fields(())
     if route == "GET /api/info":
         return dict(info(api), factory_password=logins.has_factory_password())
-    if route == "GET /api/state":
-        return api.state({})
     if route == "POST /api/restart":
         api.module.request_restart()
     else:
@@ -78,6 +74,8 @@ def set_outputs(api: "Api", wanted: "Json") -> "Json":
 
 def modbus(api: "Api", wanted: "Json") -> "Json":
     """Answer a PDU, so that every register can be reached in every work mode."""
+    from wjio.protocol.pdu import LONGEST_PDU, PduServer
+
     digits = wanted.get("pdu")
     try:
         request = unhexlify(digits) if isinstance(digits, str) else b""

@@ -20,5 +20,5 @@ async def send_page(connection: "Connection", path: str) -> None:
     with open(path, "rb") as page:
         await connection.send(head(200, "text/html", os.stat(path)[6], _PAGE_LINES))
         while segment := page.read(SEGMENT_BYTES):
-            await connection.send(segment)
+            await connection.send(segment, is_stream=True)
             await give_way()

@@ -19,10 +19,9 @@ if TYPE_CHECKING:
 ANY_HOST = "0.0.0.0"
 _BACKLOG = const(32)
 _RETRY_MS = const(5)
-# About 10 KB of a free heap are gaps too small to use.
-_DATA_CLIENT_BYTES = const(13_000)
-BROWSER_BYTES = const(26_000)
-_SHORT_OF_MEMORY_PATIENCE = const(10)  # times as long, for a member that is not idle
+_QUEUE_PATIENCE = const(50)  # times as long: a browser that is not idle has ended by then
+_DATA_CLIENT_BYTES = const(13_000)  # About 10 KB of a free heap are gaps too small to use.
+BROWSER_BYTES = const(36_000)  # two calls at their largest, beside the 20 KB that are to stay free
 
 
 class Pool:
@@ -81,7 +80,9 @@ class Pool:
     async def _make_room(self) -> None:
         left_ms, limit = self._patience_ms, self._limit
         if self._heap and not self._heap.has_free(self._needed_bytes):
-            left_ms, limit = _SHORT_OF_MEMORY_PATIENCE * left_ms, len(self.members) or 1
+            limit = len(self.members) or 1
+        if limit < max(self._limit, 2):  # Newcomers then queue, or each would end the one before.
+            left_ms *= _QUEUE_PATIENCE
         while len(self.members) >= limit:
             leaver = max(self.members, key=lambda member: member.is_failing)  # the first of equals
             if left_ms <= 0 or leaver.idle_ms() >= self._patience_ms:

@@ -3,7 +3,6 @@
 from wjio.module.change import Change
 from wjio.net.applying import apply_change
 from wjio.net.http import HttpError
-from wjio.net.json_body import read_fields
 from wjio.tables.network import PASSWORD_HASH
 
 TYPE_CHECKING = False
@@ -16,8 +15,8 @@ if TYPE_CHECKING:
 
 def answer_settings_call(api: "Api", request: "Request") -> "Json":
     if request.route == "POST /api/settings":
-        return save_settings(api, read_fields(request, None))
-    read_fields(request, ())
+        return save_settings(api, request.fields(None))
+    request.fields(())
     return settings(api)
 
 

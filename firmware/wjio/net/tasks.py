@@ -4,7 +4,7 @@ import asyncio
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
+    from collections.abc import Awaitable, Callable, Coroutine
     from typing import Any
 
 
@@ -14,10 +14,17 @@ class Tasks:
         self._failure: Exception | None = None
 
     def start(self, function: "Callable[..., Awaitable[None]]", *arguments: object) -> "Any":
+        return self.adopt(self._watch(function, arguments))
+
+    def adopt(self, steps: "Coroutine[Any, Any, None]") -> "Any":
+        """Start a task that calls `fail` itself, which takes less RAM."""
         self._forget_ended()
-        task = asyncio.create_task(self._watch(function, arguments))
+        task = asyncio.create_task(steps)
         self._running.append(task)
         return task
+
+    def fail(self, error: Exception) -> None:
+        self._failure = error
 
     def look_after(self) -> None:
         """Raise what a task raised, and let go of those that have ended."""
@@ -41,4 +48,4 @@ class Tasks:
         try:
             await function(*arguments)
         except Exception as error:  # noqa: BLE001 - it goes to the supervisor
-            self._failure = error
+            self.fail(error)

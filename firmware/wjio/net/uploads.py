@@ -2,6 +2,8 @@
 
 import asyncio
 
+from wjio.compat import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
@@ -14,9 +16,14 @@ if TYPE_CHECKING:
 
     Sender = Callable[[bytes], Awaitable[None]]
 
+_LONGEST_GAP_MS = const(10)
+
 
 class Uploads:
-    """One task keeps time for all. Each send has its own, so a slow client holds up no other."""
+    """One task keeps time for all. Each send has its own, so a slow client holds up no other.
+
+    With a period of 0 it sends nothing.
+    """
 
     def __init__(
         self, tasks: "Tasks", clock: "Clock", answerer: "Answerer", period_ms: int
@@ -30,8 +37,9 @@ class Uploads:
         self._timekeeper: Any = None
 
     def add(self, connection: "Connection", send: "Sender") -> None:
-        self._senders[connection] = send
-        self._timekeeper = self._timekeeper or self._tasks.start(self._keep_time)
+        if self._period_ms:
+            self._senders[connection] = send
+            self._timekeeper = self._timekeeper or self._tasks.start(self._keep_time)
 
     def remove(self, connection: "Connection") -> None:
         self._senders.pop(connection, None)
@@ -59,7 +67,9 @@ class Uploads:
         for connection in list(self._senders):
             if connection in self._senders and connection not in self._sending:
                 self._sending[connection] = self._tasks.start(self._send, connection, reply)
-                await asyncio.sleep_ms(0)  # It usually ends at once, so only one takes RAM.
+                # It usually ends at once, so only one takes RAM. Its packet does until it is
+                # acknowledged, so the next waits a little.
+                await asyncio.sleep_ms(min(self._period_ms >> 5, _LONGEST_GAP_MS))
 
     async def _send(self, connection: "Connection", reply: bytes) -> None:
         try:

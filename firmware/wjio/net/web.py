@@ -43,16 +43,21 @@ class Web:
         self._port: int = config["http_port"]
         self._busy_count = 0  # They share what they load, and the last lets it go.
         if KEEPS_ALL:
+            from wjio.net.json_body import json_object  # noqa: F401
             from wjio.net.login_calls import answer_login_call  # noqa: F401
             from wjio.net.messages import MESSAGES  # noqa: F401
             from wjio.net.module_calls import answer_module_call  # noqa: F401
             from wjio.net.page_file import send_page  # noqa: F401
             from wjio.net.settings_calls import answer_settings_call  # noqa: F401
+            from wjio.net.state_call import state  # noqa: F401
+            from wjio.protocol.pdu import PduServer  # noqa: F401
 
     async def serve(self, connection: "Connection") -> None:
         request = await HttpStream(connection).read_request()
         connection.left_ms = _RESPONSE_MS
         self._busy_count += 1
+        if request.route != _STATE:
+            forget("state_call")
         try:
             if request.route == "GET /":
                 from wjio.net.page_file import send_page
@@ -79,8 +84,10 @@ class Web:
         token = request.headers.get("authorization", "").split(" ")[-1]
         if request.route != _LOGIN and not self._logins.use(token):
             raise HttpError(401, "login_needed", None)
-        if request.route == _STATE and not request.body:
-            return self._api.state({})
+        if request.body:
+            _read_json(request)
+        if request.route == _STATE:
+            return self._api.state(request.fields(()))
         if request.route in (_LOGIN, _PASSWORD):
             from wjio.net.login_calls import answer_login_call
 
@@ -92,3 +99,11 @@ class Web:
         from wjio.net.module_calls import answer_module_call
 
         return answer_module_call(self._api, self._logins, request, token)
+
+
+def _read_json(request: "Request") -> None:
+    """The body and the code that reads it then make room for the call's own code."""
+    from wjio.net.json_body import json_object
+
+    forget("json_body")
+    request.json, request.body = json_object(request), bytearray()

@@ -1,7 +1,6 @@
 """The ASCII commands that every model has and no original does."""
 
 from wjio import __version__
-from wjio.protocol.tunnel import answer_tunnelled
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +12,7 @@ def own_commands(has_address: bool) -> "tuple[Command, ...]":
     return (
         (lead + b"F", read_version),
         (lead + b"WJIO", read_part),
-        (lead + b"WJIO*", answer_tunnelled),
+        (lead + b"WJIO*", answer_modbus),
     )
 
 
@@ -26,3 +25,10 @@ def read_version(exchange: "Exchange") -> None:
 def read_part(exchange: "Exchange") -> None:
     exchange.accept()
     exchange.put(("%s,%s" % (exchange.module.model.part, __version__)).encode())
+
+
+def answer_modbus(exchange: "Exchange") -> None:
+    """A WJ80 in an ASCII work mode is spared the RAM for Modbus until this command comes."""
+    from wjio.protocol.tunnel import answer_tunnelled
+
+    answer_tunnelled(exchange)

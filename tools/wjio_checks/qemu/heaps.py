@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from wjio_checks.qemu.module import QemuModule
+from wjio_checks.qemu.rig_files import RIG_HEAP_BYTES
 
 LEAST_FREE_PYTHON_BYTES = 20 * 1024
 LEAST_FREE_IDF_BYTES = 15 * 1024
@@ -47,4 +48,4 @@ def _heaps(module: QemuModule, used: str, idf_column: int) -> Heaps:
     total_bytes = int(re.findall(r"GC: total: (\d+)", module.console_text)[-1])
     regions = module.rig("__import__('esp32').idf_heap_info(__import__('esp32').HEAP_DATA)")
     idf_bytes = sum(region[idf_column] for region in regions)
-    return Heaps(total_bytes - rig_bytes, used_bytes - rig_bytes, idf_bytes + rig_bytes)
+    return Heaps(total_bytes - RIG_HEAP_BYTES, used_bytes - rig_bytes, idf_bytes + RIG_HEAP_BYTES)

@@ -16,17 +16,18 @@ _LONGEST_BODY_BYTES = 2048
 _RETRY_S = 0.2
 
 
-def client_limits(module: QemuModule) -> tuple[int, int]:
+def client_limits(module: QemuModule, work_mode: str) -> tuple[int, int]:
     """Return how many clients the data port and the page take at once."""
     network = json.loads(module.flash.files()["config.json"])["network"]
-    return network["data_clients"], network["web_clients"]
+    data_clients = network["data_clients" if work_mode == "modbus_tcp" else "ascii_clients"]
+    return data_clients, network["web_clients"]
 
 
 def serve_all_at_once(module: QemuModule, work_mode: str) -> None:
     """Raises one of `DROPPED` unless every client that the module promises stays served."""
     with ExitStack() as stack:
         polls = []
-        for _ in range(client_limits(module)[0]):
+        for _ in range(client_limits(module, work_mode)[0]):
             polls.append(stack.enter_context(CLIENTS[work_mode](module)))
             polls[-1]()
         Page(module).fetch("/")
@@ -44,7 +45,7 @@ class WorstLoad:
     def __init__(self, module: QemuModule, work_mode: str) -> None:
         self.served: Counter[str] = Counter()
         self._module = module
-        self._open_client = CLIENTS[work_mode]
+        self._work_mode = work_mode
         self._page = Page(module)
         self._is_over = threading.Event()
 
@@ -54,7 +55,7 @@ class WorstLoad:
         Watching collects garbage often, which would hide a heap that grows for lack of a gap.
         """
         module = self._module
-        data_clients, browsers = client_limits(module)
+        data_clients, browsers = client_limits(module, self._work_mode)
         jobs = [self._poll] * data_clients + [self._visit] * browsers
         self._page.log_in()
         with ThreadPoolExecutor(len(jobs)) as pool:
@@ -79,7 +80,7 @@ class WorstLoad:
             self._is_over.wait(_RETRY_S)
 
     def _poll(self) -> None:
-        with self._open_client(self._module) as poll:
+        with CLIENTS[self._work_mode](self._module) as poll:
             self.served["connections"] += 1
             while not self._is_over.is_set():
                 poll()

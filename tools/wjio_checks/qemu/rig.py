@@ -20,8 +20,8 @@ heap: "Any" = gc
 
 
 class _Terminal:
-    def __init__(self, levels: "dict[int, int]", number: int, pin: object) -> None:
-        self.pin = pin
+    def __init__(self, levels: "dict[int, int]", number: int) -> None:
+        self.pin: Any = None
         self._levels = levels
         self._number = number
 
@@ -43,6 +43,7 @@ class Rig:
         self.own_bytes = 0
         self.most_used_bytes = 0  # above 0, the heap is watched
         self.Pin = self
+        self._terminals = {number: _Terminal(levels, number) for number in levels}
         self._scope = scope
         self._watchdog: Any = None
         self._has_been_fed = False
@@ -54,10 +55,10 @@ class Rig:
 
     def __call__(self, number: int, *arguments: object, **keywords: "Any") -> "Any":
         pin = machine.Pin(number, *arguments, **keywords)  # It refuses what the chip cannot do.
-        if number in self.levels:
-            pin = _Terminal(self.levels, number, pin)
-            pin.value(keywords.get("value"))
-        return pin
+        if terminal := self._terminals.get(number):
+            terminal.pin = pin
+            terminal.value(keywords.get("value"))
+        return terminal or pin
 
     def I2C(self, number: int, sda: _Terminal, scl: _Terminal, **keywords: int) -> object:  # noqa: N802
         # The real driver checks the arguments, and takes its memory.

@@ -7,10 +7,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from wjio_tools.boards import CHIPS, Board, circuit
+from wjio_tools.boards.network_room import network_room
 from wjio_tools.deploy.compiler import compile_source
 from wjio_tools.deploy.tree import Tree
 from wjio_tools.part import Part, is_serial
 
+RIG_HEAP_BYTES = 4096
+"""How much larger WJ80's heap is made for the rig: one of ESP-IDF's steps."""
 _IMPORT = re.compile(r"^( *)from (wjio_[\w.]+\.(\w+)) import", re.MULTILINE)
 _BOOT_PY = """\
 import asyncio, gc, io, sys
@@ -22,7 +25,7 @@ rig = sys.modules["machine"] = Rig({pins}, Chips(*{arguments}), globals())
 {workaround}
 rig.own_bytes = rig.used_bytes() - before
 if {growth_bytes}:  # before main.py does so: the rig's own part is to come from ESP-IDF
-    anchor = io.BytesIO(bytes(64)).read({growth_bytes} + rig.own_bytes)
+    anchor = io.BytesIO(bytes(64)).read({growth_bytes})
 """
 # A real ESP32 fires an alarm that is enabled too late, as after a flash access. QEMU's never does,
 # so this sets the counter of WJ80's timer back now and then: the register is TIMG1's T0LOAD.
@@ -49,7 +52,7 @@ def rig_files(part: Part, board: Board, inputs: Mapping[str, float], is_lean: bo
         chips=chips,
         arguments=arguments,
         workaround=_RESTART_TIMER if has_network and board.chip == "esp32" else "",
-        growth_bytes=has_network and CHIPS[board.chip].heap_growth_bytes,
+        growth_bytes=has_network and network_room(board).heap_growth_bytes + RIG_HEAP_BYTES,
     )
     files = {"boot.py": boot.encode()}
     for name in ("rig", chips):

@@ -36,7 +36,6 @@ class Chip:
     usb_ids: frozenset[tuple[int, int]] = frozenset()  # of its own USB port, under MicroPython
     esp_chip_id: int | None = None  # in the header of ESP-IDF's images
     bootloader_address: int = 0  # where esptool writes a runtime
-    heap_growth_bytes: int = 0  # what a network model's heap may take from ESP-IDF
 
 
 def _rp2_routes(job: str, unit: int, pin: int) -> bool:
@@ -62,7 +61,6 @@ _esp = partial(
     page_bytes=32,
     timer_id=2,  # in timer group 1: group 0 holds the clock, and a program may want Timer(0)
     can_set_wifi_mac=True,
-    heap_growth_bytes=70_000,
 )
 
 CHIPS = {
@@ -77,7 +75,6 @@ CHIPS = {
             esp_chip_id=0,
             bootloader_address=0x1000,
             wired_network="lan",
-            heap_growth_bytes=63_000,
             input_only=frozenset(range(34, 40)),
             moving_at_boot=frozenset({0, 5, 14, 15}),
             read_at_boot=frozenset({0, 12}),

@@ -7,13 +7,12 @@ from wjio.tables.network import HTTP_PORT
 from wjio_tools.boards.analog import input_channels, output_channels
 from wjio_tools.boards.chips import CHIPS
 from wjio_tools.boards.loading import load_board, shipped_names
+from wjio_tools.boards.network_room import network_room
 from wjio_tools.boards.schema import Board, DigitalOutputs
 from wjio_tools.errors import UserError
 from wjio_tools.part import Part, is_serial
 
 PAGE_PATH = "wjio/page.html.gz"
-_MOST_DATA_CLIENTS = 6  # as the manual has it
-_WEB_CLIENTS = 2
 
 
 def firmware_config(part: Part, board: Board, first_boot: Mapping[str, Any]) -> dict[str, Any]:
@@ -69,11 +68,14 @@ def _network(part: Part, board: Board) -> dict[str, Any]:
             f"{part.model.name} needs a network, and {board.name} has none; "
             f"use one of {', '.join(able)}"
         )
+    room = network_room(board)
+    places = network.max_connections - room.web_clients
     return {
         "network": network.model_dump(exclude={"max_connections"})
         | {
-            "data_clients": min(network.max_connections - _WEB_CLIENTS, _MOST_DATA_CLIENTS),
-            "web_clients": _WEB_CLIENTS,
+            "data_clients": min(places, room.modbus_clients),
+            "ascii_clients": min(places, room.ascii_clients),
+            "web_clients": room.web_clients,
             "http_port": HTTP_PORT,
             "page": PAGE_PATH,
             "timer_id": CHIPS[board.chip].timer_id,

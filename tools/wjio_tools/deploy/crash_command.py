@@ -16,6 +16,7 @@ _MOST_BYTES = 20_000
 _FRAME = re.compile(r'( *File ")([^"]+)", line ([0-9]+)(.*)')
 _LINKED_NAME = re.compile(r"wjio/.*@[0-9a-f]{8}")
 _SHORTENED = re.compile(r", in _[0-9]*$")  # by the linker
+_MEMBER = re.compile(r"(^, in |has no attribute ')(\w+)")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -58,17 +59,22 @@ def explain(report: str, line_map: LineMap) -> list[str]:
     for line in _CONTROL.sub("", report).rstrip().split("\n"):
         frame = _FRAME.fullmatch(line)
         if frame and (place := line_map.find(frame[2], int(frame[3]))):
-            function = _SHORTENED.sub("", frame[4])
+            function = _SHORTENED.sub("", _with_own_name(frame[4], line_map))
             lines.append(f'{frame[1]}firmware/{place[0]}", line {place[1]}{function}')
             if text := line_map.text_at(place):
                 lines.append(f"    {text}")
         else:
-            lines.append(line)
+            lines.append(line if frame or is_foreign else _with_own_name(line, line_map))
             if frame and _LINKED_NAME.fullmatch(frame[2]) and frame[2] not in line_map.places:
                 is_foreign = True
     if is_foreign:
         lines.append("note: this report is from an earlier firmware, whose lines are not known")
     return lines
+
+
+def _with_own_name(text: str, line_map: LineMap) -> str:
+    """Put back the name of a method, or of a missing attribute, if the linker has changed it."""
+    return _MEMBER.sub(lambda found: found[1] + line_map.own_names.get(found[2], found[2]), text)
 
 
 def _show(report: bytes | None, line_map: bytes | None) -> None:

@@ -5,7 +5,8 @@ from ESP-IDF, or the largest block that is left. WJ80 needs it to grow once. A s
 leave the network's driver nothing.
 """
 
-from wjio_tools.boards import CHIPS, Board
+from wjio_tools.boards import Board
+from wjio_tools.boards.network_room import network_room
 from wjio_tools.errors import UserError
 from wjio_tools.part import Part, is_serial
 
@@ -19,7 +20,7 @@ gc.threshold(3000)  # Until the start is over, collect often: what stays then li
 
 def heap_prelude(part: Part, board: Board) -> str:
     """Raises UserError if the firmware could not start within that heap."""
-    growth_bytes = CHIPS[board.chip].heap_growth_bytes
+    growth_bytes = network_room(board).heap_growth_bytes
     if is_serial(part.model) or not growth_bytes:
         return ""
     if part.model_file or (part.program and part.program.imports_firmware()):

@@ -20,6 +20,7 @@ LINE_MAP_PATH = "wjio/lines.json.gz"
 class LineMap:
     places: dict[str, list[Place | None]] = field(default_factory=dict)  # by a traceback's name
     digests: dict[str, int] = field(default_factory=dict)  # of the source files
+    own_names: dict[str, str] = field(default_factory=dict)  # for those that were borrowed
 
     def add(self, shown_name: str, places: list[Place | None]) -> None:
         self.places[shown_name] = places

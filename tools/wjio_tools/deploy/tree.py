@@ -4,6 +4,7 @@ import json
 from binascii import crc32
 from collections.abc import Iterable, Mapping
 from functools import cache
+from keyword import iskeyword
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from wjio_tools.deploy.heap_prelude import heap_prelude
 from wjio_tools.deploy.line_map import LINE_MAP_PATH, LineMap
 from wjio_tools.deploy.page import make_page
 from wjio_tools.deploy.wifi import take_credentials
-from wjio_tools.linker import Linked, link
+from wjio_tools.linker import Linked, esp32_names, link
 from wjio_tools.part import Part, is_serial
 from wjio_tools.paths import FIRMWARE_PACKAGE, MAIN_PY
 from wjio_tools.setting_text import parse_settings
@@ -26,6 +27,8 @@ Tree = dict[str, bytes]
 _ONLY_TYPES = ("wjio/interfaces.py", "wjio/module/description.py")
 _AT_THE_REPL = {"wjio.repl": ("read", "write"), "wjio.by_hand": ("Terminals",)}
 _FOR_USERS = ("wjio.program.api", "wjio.program.rows", "wjio.repl")
+_ALWAYS_ON_AN_ESP32 = ("wjio.hardware.guarded_i2c", "wjio.net.esp32_heap", "wjio.net.tcp_esp32")
+_ALWAYS_ON_A_LINE = ("wjio.protocol.rare_functions",)  # Loading it would delay a reply.
 _NEIGHBOURS = "wjio/lib"  # the files that a program imports
 
 
@@ -48,20 +51,39 @@ def make_tree(
     return tree
 
 
-def link_model(model: Model, has_program: bool = False) -> Linked:
+def link_model(model: Model, has_program: bool = False, is_tight: bool = False) -> Linked:
+    """`is_tight` is for a network model on an ESP32, where every kilobyte counts."""
     late = "" if is_serial(model) else model.service
-    return _link(model.name, model.service, late, has_program)
+    setting_names = tuple(setting.name for setting in model.settings if is_tight)
+    return _link(model.name, model.service, late, has_program, is_tight, setting_names)
 
 
 @cache  # It takes about a second.
-def _link(model_name: str, service: str, late: str, has_program: bool) -> Linked:
+def _link(
+    model_name: str,
+    service: str,
+    late: str,
+    has_program: bool,
+    is_tight: bool,
+    setting_names: tuple[str, ...],
+) -> Linked:
     loaded_by_name = {
         f"wjio.models.{model_name.lower()}": ("RANGES", "describe"),
         service: ("open_service",),
         **_AT_THE_REPL,
     }
     never_imported = () if has_program else ("wjio.program.runner",)
-    return link(MAIN_PY, loaded_by_name, late, _AT_THE_REPL, _FOR_USERS, never_imported)
+    return link(
+        MAIN_PY,
+        loaded_by_name,
+        late,
+        _AT_THE_REPL,
+        _FOR_USERS,
+        never_imported,
+        always_imported=_ALWAYS_ON_AN_ESP32 if is_tight else () if late else _ALWAYS_ON_A_LINE,
+        runtime_names=esp32_names() if is_tight else (),
+        interned=[name for name in setting_names if name.isidentifier() and not iskeyword(name)],
+    )
 
 
 def _needs_modules(part: Part) -> bool:
@@ -70,7 +92,8 @@ def _needs_modules(part: Part) -> bool:
 
 
 def _linked_code(part: Part, architecture: str, prelude: str) -> Tree:
-    linked, line_map = link_model(part.model, bool(part.program)), LineMap()
+    linked = link_model(part.model, bool(part.program), is_tight=bool(prelude))
+    line_map = LineMap(own_names=dict(linked.own_names))
     tree = {"main.py": (prelude + linked.main).encode()}
     line_map.add("main.py", [None] * prelude.count("\n") + linked.places["main"])
     for stem, source in {"wjio/__init__": linked.package, **linked.others}.items():
