@@ -8,11 +8,16 @@ from pymodbus.client import ModbusTcpClient
 
 from wjio_checks.qemu.chip import LOOPBACK
 from wjio_checks.qemu.clients import CLIENTS, DROPPED, Page
-from wjio_checks.qemu.load import LOAD_SETTINGS, WorstLoad, client_limits, serve_all_at_once
+from wjio_checks.qemu.load import (
+    LOAD_SETTINGS,
+    WorstLoad,
+    client_limits,
+    serve_a_crowd,
+    serve_all_at_once,
+)
 from wjio_checks.qemu.module import DATA_PORT, PATIENCE_S
 
 REMOTE_PORT = 5000
-LEAST_ON_THE_CLASSIC_BYTES = 10 * 1024
 # The lean chips give 0x4001 of 0x8000: 1.02406 V, which is 10.241 mA through 100 Ω.
 READING = b">+10.241\r"
 
@@ -45,20 +50,21 @@ def assert_the_page_works(module):
 
 
 @pytest.mark.parametrize("mode", CLIENTS)
-def test_six_clients_and_the_page_stay_within_the_memory_budget(start, setup, mode):
-    if setup.board.chip == "esp32c3":
-        pytest.skip("this much Wi-Fi traffic trips the interrupt watchdog of QEMU's C3")
+def test_all_clients_and_the_page_stay_within_the_memory_budget(start, setup, mode):
     module = start("WJ80-A4", f"work_mode={mode}", *LOAD_SETTINGS)
-    assert client_limits(module) == (6, 2)
+    clients = 4 if setup.board.chip == "esp32" and mode != "modbus_tcp" else 6
+    assert client_limits(module, mode) == (clients, 1)
     load = WorstLoad(module, mode)
     heaps = load.measure(visits=1)
-    assert load.served["polls"] >= 6
+    print(setup, mode, heaps, dict(load.served))
+    assert load.served["connections"] == clients  # so none was evicted
+    assert load.served["polls"] >= 2 * clients
+    assert heaps.is_within_budget()
+
+    serve_a_crowd(module, mode)
     serve_all_at_once(module, mode)
     assert_the_page_works(module)
     assert module.start_count() == 1
-    assert heaps.python_free_bytes >= LEAST_ON_THE_CLASSIC_BYTES
-    if not heaps.is_within_budget():
-        pytest.xfail(f"the classic ESP32 on Wi-Fi is short of the memory budget: {heaps}")
 
 
 def test_readings_stay_fresh_and_a_seventh_master_takes_the_idlest_place(start):

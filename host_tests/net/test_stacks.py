@@ -38,7 +38,7 @@ def start(page):
     def start(board, **settings):
         settings = {"channel_mask": 0, "upload": 0, "remote_host": COMPUTER_IP} | settings
         config, circuit = describe("WJ80-A4", [f"{k}={v}" for k, v in settings.items()], board)
-        config["network"]["page"] = str(page)
+        config["network"] |= {"page": str(page), "wifi_ssid": "plant", "wifi_password": ""}
         return stack.enter_context(VirtualWj80(Board(config, circuit, Clock())).running())
 
     with ExitStack() as stack:
@@ -282,3 +282,28 @@ def test_an_lwip_that_is_laid_out_otherwise_is_only_read(start, monkeypatch, cap
     wj80 = start(RP2, work_mode="modbus_tcp")
     assert wj80.ask(wj80.connect(), READ_NAME) == NAME
     assert "unknown lwIP" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("board", "work_mode", "clients"),
+    [
+        ("esp32", "modbus_tcp", 6),
+        ("esp32", "tcp_server", 4),
+        ("esp32_c3", "tcp_server", 6),
+        ("wt32_eth01", "tcp_server", 6),
+    ],
+)
+def test_one_client_more_than_the_board_takes_ends_the_oldest(start, board, work_mode, clients):
+    wj80 = start(board, work_mode=work_mode)
+    opened = []
+    for _ in range(clients + 1):
+        opened.append(wj80.connect())
+        wj80.run_for(200)
+    assert [each.has_ended for each in opened] == [True] + [False] * clients
+
+
+def test_where_the_page_has_one_connection_browsers_take_turns(start, page, monkeypatch):
+    wj80 = start("esp32")
+    monkeypatch.setattr(virtual_wj80, "_TASK_SWITCH_MS", 40)  # as beside busy clients
+    browsers = [wj80.start_http("/") for _ in range(3)]
+    assert [wj80.response(each) for each in browsers] == [(200, page.read_bytes())] * 3

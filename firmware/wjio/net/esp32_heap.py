@@ -26,7 +26,7 @@ class Esp32Heap:
     def has_free(self, wanted_bytes: int) -> bool:
         """Ask before a client is let in: collecting also lets its objects fill the old gaps."""
         gc.collect()
-        return self._free_bytes()[0] >= wanted_bytes
+        return gc.mem_free() - self._largest_idf_bytes() >= wanted_bytes
 
     def tick(self, elapsed_ms: int) -> bool:
         """If the heap has grown after all, give that part back. Raises MemoryError if it cannot.
@@ -37,12 +37,12 @@ class Esp32Heap:
         if self._left_ms > 0:
             return False
         self._left_ms = _LOOK_MS
-        own_bytes, idf_bytes = self._free_bytes()
-        size_bytes = own_bytes + gc.mem_alloc()
+        # Nothing may allocate between the first two: a collection would make the heap look smaller.
+        size_bytes = gc.mem_free() + gc.mem_alloc() - self._largest_idf_bytes()
         if not self._size_bytes:
             self._size_bytes = size_bytes
             gc.threshold(_COLLECT_EVERY_BYTES)  # The start is over, for which main.py had set it.
-        if idf_bytes < _STARVED_BYTES and size_bytes > self._size_bytes + _STARVED_BYTES:
+        if size_bytes > self._size_bytes + _STARVED_BYTES and idf_free_bytes() < _STARVED_BYTES:
             gc.collect()  # A part that is empty returns to ESP-IDF.
             self._starved_looks += 1
             if self._starved_looks > _STARVED_LOOKS:
@@ -51,8 +51,13 @@ class Esp32Heap:
             self._starved_looks = 0
         return self._starved_looks > _LOOKS_BEFORE_DROPPING
 
-    def _free_bytes(self) -> "tuple[int, int]":
-        """Return Python's and ESP-IDF's. `mem_free` counts the latter's largest block as well."""
+    def _largest_idf_bytes(self) -> int:
+        """`mem_free` counts this block as well, since the heap could grow into it."""
         regions = self._esp32.idf_heap_info(self._esp32.HEAP_DATA)
-        largest_bytes = max(region[2] for region in regions)
-        return gc.mem_free() - largest_bytes, sum(region[1] for region in regions)
+        largest_bytes: int = max(region[2] for region in regions)
+        return largest_bytes
+
+
+def idf_free_bytes() -> int:
+    esp32 = __import__("esp32")
+    return sum(region[1] for region in esp32.idf_heap_info(esp32.HEAP_DATA))

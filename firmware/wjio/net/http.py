@@ -17,7 +17,6 @@ SEGMENT_BYTES = const(512)
 _LONGEST_HEAD = const(32_768)  # It passes through, and only what we use of it is kept.
 _LONGEST_KEPT = const(320)  # of one line; an Origin with the longest host name fits
 _LONGEST_BODY = const(2048)
-_PIECE_BYTES = const(128)
 _USED_HEADERS = (
     b"authorization",
     b"content-length",
@@ -157,10 +156,12 @@ class HttpStream(Reader):
         return body
 
     async def _read_into(self, body: bytearray, at: int) -> None:
-        """In small pieces: a full heap may have no room for a second copy."""
-        while piece := await self.take(min(len(body) - at, _PIECE_BYTES)):
-            body[at : at + len(piece)] = piece
-            at += len(piece)
+        """Straight from the socket: a full heap may have no room for a second copy."""
+        piece = await self.take(min(len(body) - at, len(self.unread)))
+        body[at : at + len(piece)] = piece
+        at += len(piece)
+        while at < len(body):
+            at += self.connection.heard(await self.connection.readinto(memoryview(body)[at:]))
 
 
 def _body_size(digits: str, base: int, taken_bytes: int) -> int:

@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wjio.net.connection import Connection
 
+_TURN_BYTES = 3 * SEGMENT_BYTES  # Beside six busy clients, turns are far apart.
 _PAGE_LINES = (
     "Content-Encoding: gzip\r\n"
     "Content-Security-Policy: default-src 'none'; script-src 'unsafe-inline'; "
@@ -21,4 +22,5 @@ async def send_page(connection: "Connection", path: str) -> None:
         await connection.send(head(200, "text/html", os.stat(path)[6], _PAGE_LINES))
         while segment := page.read(SEGMENT_BYTES):
             await connection.send(segment, is_stream=True)
-            await give_way()
+            if not page.tell() % _TURN_BYTES:
+                await give_way()

@@ -28,8 +28,7 @@ def measure(setup: Setup, work_mode: str, is_idle_only: bool, program: Path | No
         module.await_start()
         print(f"{setup}, {work_mode}:")
         _show("idle", heaps_now(module))
-        # That much traffic trips the interrupt watchdog of QEMU's C3.
-        if is_idle_only or setup.board.chip == "esp32c3":
+        if is_idle_only:
             return
         load = WorstLoad(module, work_mode)
         _show("worst", load.measure(_VISITS))

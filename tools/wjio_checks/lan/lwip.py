@@ -20,16 +20,17 @@ class Build:
     queue_length: int  # of one connection
     send_buffer_bytes: int
     mss_bytes: int
+    unread_packet_bytes: int  # what each takes of the heap
     allocates_whole_segments: bool
     holds_data_until_accept: bool
     closing_ms: int  # how long a closed connection waits for its peer
 
 
 # extmod/lwip-include/lwipopts_common.h and extmod/modlwip.c
-RP2 = Build(5, 32, 8000, 16, 32, 6400, 800, False, True, 10_000)
+RP2 = Build(5, 32, 8000, 16, 32, 6400, 800, 0, False, True, 10_000)
 # ports/esp32/boards/sdkconfig.base and ESP-IDF's defaults. The heap is what a WJ80 leaves ESP-IDF,
-# and a closed connection repeats its FIN twelve times.
-ESP32 = Build(12, 1000, 30_000, 1000, 16, 5760, 1440, True, False, 1_140_000)
+# and a closed connection repeats its FIN twelve times. An unread packet's size is Wi-Fi's, in QEMU.
+ESP32 = Build(12, 1000, 30_000, 1000, 16, 5760, 1440, 1732, True, False, 1_140_000)
 
 
 class State(IntEnum):
@@ -101,7 +102,7 @@ class Lwip:
         if len(pcb.queue) > self.build.queue_length or not self._has_memory():
             pcb.queue, pcb.queued_to = before, queued_to
             return False
-        self.peak_heap_bytes = max(self.peak_heap_bytes, self._heap_bytes())
+        self.peak_heap_bytes = max(self.peak_heap_bytes, self.heap_bytes())
         self._output(pcb)
         return True
 
@@ -162,6 +163,7 @@ class Lwip:
             pcb.refused = segment.data
         elif segment.data:
             pcb.incoming.append(segment.data)
+            self.peak_heap_bytes = max(self.peak_heap_bytes, self.heap_bytes())
         if segment.flags & FIN and pcb.state == State.ESTABLISHED:
             pcb.state = State.CLOSE_WAIT
             # A FIN without data is offered only once, so a socket that is made later misses it.
@@ -202,11 +204,13 @@ class Lwip:
 
     def _has_memory(self, more_segments: int = 0) -> bool:
         segments = sum(len(pcb.queue) for pcb in self.pcbs) + more_segments
-        heap_bytes = self._heap_bytes() + more_segments * self._cost_bytes(1)
+        heap_bytes = self.heap_bytes() + more_segments * self._cost_bytes(1)
         return segments <= self.build.segments and heap_bytes <= self.build.heap_bytes
 
-    def _heap_bytes(self) -> int:
-        return sum(self._cost_bytes(len(each.data)) for pcb in self.pcbs for each in pcb.queue)
+    def heap_bytes(self) -> int:
+        unread_count = sum(len(pcb.incoming) for pcb in self.pcbs)
+        costs = (self._cost_bytes(len(each.data)) for pcb in self.pcbs for each in pcb.queue)
+        return sum(costs) + unread_count * self.build.unread_packet_bytes
 
     def _cost_bytes(self, data_bytes: int) -> int:
         """The hundred are for the headers and the bookkeeping."""

@@ -1,5 +1,6 @@
 """WJ80's firmware on the virtual board, with its runtime's TCP modelled, in virtual time."""
 
+import gc
 import heapq
 import math
 import pkgutil
@@ -15,6 +16,7 @@ from unittest.mock import Mock, patch
 import wjio.net
 from wjio.supervisor import Supervisor
 from wjio_checks.lan.computer import Computer
+from wjio_checks.lan.esp32_heaps import Esp32Heaps
 from wjio_checks.lan.event_loop import EventLoop
 from wjio_checks.lan.lwip import ESP32, RP2, Lwip
 from wjio_checks.lan.packets import Datagram, Packet
@@ -43,6 +45,8 @@ class VirtualWj80(Wj80):
         self.computer = Computer(self._send_to_board, self._later)
         self.lwip = Lwip(ESP32 if board.runtime.is_esp32 else RP2, self._send_to_peer, self._later)
         self.sockets = Sockets(self.lwip, lambda ms: self._pass_time_to(self.now_ms() + ms))
+        is_esp32 = board.runtime.is_esp32
+        self.heaps = Esp32Heaps(ESP32.heap_bytes, self.lwip.heap_bytes) if is_esp32 else None
         self.loop = EventLoop(self.now_ms)
         self._network = Network(board.config["network"]["can_set_mac"], board.machine)
 
@@ -55,8 +59,7 @@ class VirtualWj80(Wj80):
                 for name, stand_in in self._stand_ins().items():
                     if name in vars(module):
                         stack.enter_context(patch.object(module, name, stand_in))
-            if not hasattr(sys.modules.get("esp32"), "idf_heap_info"):  # no stand-in of a test's
-                stack.enter_context(_unimportable("esp32"))
+            stack.enter_context(_importable_as("esp32", self.heaps))
             supervisor = Supervisor(board.config, board.machine, board.clock, MemoryFlash())
             service: Any = supervisor.start()
             self._main = self.loop.create_task(service.serve())
@@ -98,6 +101,7 @@ class VirtualWj80(Wj80):
         memory = Rp2Memory(self.sockets)
         return {
             "asyncio": self.loop,
+            "gc": self.heaps or gc,
             "network": self._network,
             "select": Select,
             "socket": self.sockets,
@@ -138,10 +142,10 @@ class VirtualWj80(Wj80):
 
 
 @contextmanager
-def _unimportable(name: str) -> Iterator[None]:
-    """Any folder of that name on the path would otherwise pass for the module."""
+def _importable_as(name: str, stand_in: object) -> Iterator[None]:
+    """None makes the import fail. Any folder of that name would otherwise pass for the module."""
     modules: dict[str, Any] = sys.modules
-    before, modules[name] = modules.get(name), None
+    before, modules[name] = modules.get(name), stand_in
     try:
         yield
     finally:

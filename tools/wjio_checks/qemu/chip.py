@@ -1,5 +1,6 @@
 """One run of QEMU, from power-up to power-off."""
 
+import os
 import socket
 import subprocess
 from collections.abc import Iterable
@@ -12,9 +13,12 @@ from wjio_checks.qemu.setups import Setup
 LOOPBACK = "127.0.0.1"
 WIFI_SSID = "Espressif"
 _ENDING_S = 5
-_CLOCK = (
-    *("-icount", "shift=3,align=off,sleep=on"),  # 8 ns an instruction
-    # An ESP32's cores then take turns, and change over only when a timer is due. Each flash access
+_COUNTED = "shift=3,align=off,sleep=on"  # 8 ns an instruction
+# QEMU's Wi-Fi can interrupt a C3 just after it has masked that interrupt, which hangs ESP-IDF.
+# While QEMU records, its devices and the processor take turns.
+_RECORDED = f"{_COUNTED},rr=record,rrfile={os.devnull}"
+_TURNS = (
+    # An ESP32's cores take turns, and change over only when a timer is due. Each flash access
     # makes one wait for the other, so this idle filter supplies a timer every 150 us.
     *("-netdev", "hubport,id=idle,hubid=0"),
     *("-object", "filter-buffer,id=turns,netdev=idle,interval=150"),
@@ -33,7 +37,8 @@ class Chip:
             setup.board.rs485.uart: self.line.far_end.fileno(),
         }
         command = [setup.qemu, "-machine", setup.machine, "-display", "none", "-monitor", "none"]
-        command += _CLOCK
+        is_c3_on_wifi = self.forwarded and setup.board.chip == "esp32c3"
+        command += ["-icount", _RECORDED if is_c3_on_wifi else _COUNTED, *_TURNS]
         command += ["-drive", f"file={flash},if=mtd,format=raw,cache=unsafe"]
         command += ["-nic", self._network(setup) if self.forwarded else "none"]
         for number in range(max(uarts) + 1):

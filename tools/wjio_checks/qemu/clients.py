@@ -18,7 +18,7 @@ from wjio_checks.qemu.module import DATA_PORT, QemuModule
 
 DROPPED = (OSError, HTTPException, ModbusException, WebSocketException)
 """What a client raises when the module refuses or evicts it."""
-_PATIENCE_S = 30
+_PATIENCE_S = 90  # Each access to the flash takes QEMU long.
 _FACTORY_PASSWORD = "123456"
 _LONGEST_MESSAGE_BYTES = 256
 _RATE_REQUEST, _RATE_REPLY_START = "$02", "!"
@@ -75,7 +75,9 @@ def modbus_client(module: QemuModule) -> Iterator[Poll]:
 @contextmanager
 def websocket_client(module: QemuModule) -> Iterator[Poll]:
     address = f"ws://{LOOPBACK}:{module.chip.forwarded[DATA_PORT]}/"
-    with connect(address, proxy=None, open_timeout=_PATIENCE_S, close_timeout=1) as client:
+    with connect(
+        address, proxy=None, open_timeout=_PATIENCE_S, close_timeout=1, ping_interval=None
+    ) as client:
 
         def poll() -> None:
             client.send(_RATE_REQUEST.rjust(_LONGEST_MESSAGE_BYTES, "\r"))

@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from wjio_checks.qemu.module import QemuModule
-from wjio_checks.qemu.rig_files import RIG_HEAP_BYTES
 
 LEAST_FREE_PYTHON_BYTES = 20 * 1024
 LEAST_FREE_IDF_BYTES = 15 * 1024
@@ -42,10 +41,10 @@ def heaps_at_worst(module: QemuModule) -> Heaps:
 
 
 def _heaps(module: QemuModule, used: str, idf_column: int) -> Heaps:
-    used_bytes, rig_bytes = module.rig(f"{used}, rig.own_bytes")
+    used_bytes, rig_bytes, added_bytes = module.rig(f"{used}, rig.own_bytes, rig.idf_bytes")
     # `gc.mem_free` will not do: it counts ESP-IDF's largest block as Python's.
     module.rig("__import__('micropython').mem_info()")
     total_bytes = int(re.findall(r"GC: total: (\d+)", module.console_text)[-1])
-    regions = module.rig("__import__('esp32').idf_heap_info(__import__('esp32').HEAP_DATA)")
+    regions = module.rig("rig.idf_heap_info(rig.HEAP_DATA)")
     idf_bytes = sum(region[idf_column] for region in regions)
-    return Heaps(total_bytes - RIG_HEAP_BYTES, used_bytes - rig_bytes, idf_bytes + RIG_HEAP_BYTES)
+    return Heaps(total_bytes - added_bytes, used_bytes - rig_bytes, idf_bytes)

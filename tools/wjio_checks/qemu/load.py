@@ -2,10 +2,12 @@
 
 import json
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from functools import partial
 
 from wjio_checks.qemu.clients import CLIENTS, DROPPED, Page
 from wjio_checks.qemu.heaps import Heaps, heaps_at_worst, watch_heaps
@@ -14,6 +16,7 @@ from wjio_checks.qemu.module import QemuModule
 LOAD_SETTINGS = ("upload=1", "upload_ms=200")
 _LONGEST_BODY_BYTES = 2048
 _RETRY_S = 0.2
+_CROWD = 2  # more than fit, on each port
 
 
 def client_limits(module: QemuModule, work_mode: str) -> tuple[int, int]:
@@ -35,6 +38,23 @@ def serve_all_at_once(module: QemuModule, work_mode: str) -> None:
             poll()
 
 
+def serve_a_crowd(module: QemuModule, work_mode: str) -> None:
+    """More clients and browsers than fit come at once. Each is served or dropped, and then goes."""
+
+    def poll() -> None:
+        with CLIENTS[work_mode](module) as ask:
+            ask()
+
+    data_clients, browsers = client_limits(module, work_mode)
+    jobs = [poll] * (data_clients + _CROWD) + [partial(Page(module).fetch, "/")] * (
+        browsers + _CROWD
+    )
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        for running in [pool.submit(job) for job in jobs]:
+            with suppress(*DROPPED):
+                running.result()
+
+
 class WorstLoad:
     """As many data clients as fit poll without pause, beside as many browsers as fit.
 
@@ -50,7 +70,7 @@ class WorstLoad:
         self._is_over = threading.Event()
 
     def measure(self, visits: int) -> Heaps:
-        """Keep it up for so many visits to the page as it is, and as many with the heap watched.
+        """Keep it up for so many visits of each browser, and as many with the heap watched.
 
         Watching collects garbage often, which would hide a heap that grows for lack of a gap.
         """
@@ -61,9 +81,9 @@ class WorstLoad:
         with ThreadPoolExecutor(len(jobs)) as pool:
             running = [pool.submit(self._repeat, job) for job in jobs]
             try:
-                self._await_visits(visits)
+                self._await_visits(visits * browsers)
                 watch_heaps(module)
-                self._await_visits(self.served["visits"] + visits)
+                self._await_visits(self.served["visits"] + visits * browsers)
             finally:
                 self._is_over.set()
         for each in running:
@@ -71,7 +91,12 @@ class WorstLoad:
         return heaps_at_worst(module)
 
     def _await_visits(self, count: int) -> None:
-        self._module.wait_until(lambda: self._is_over.wait(0.1) or self.served["visits"] >= count)
+        while (done := self.served["visits"]) < count:  # Each visit gets the full patience.
+            self._module.wait_until(partial(self._has_more_visits, done))
+
+    def _has_more_visits(self, count: int) -> bool:
+        time.sleep(_RETRY_S)
+        return self.served["visits"] > count
 
     def _repeat(self, job: Callable[[], None]) -> None:
         while not self._is_over.is_set():

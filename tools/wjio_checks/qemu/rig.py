@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 machine: "Any" = __import__("machine")
+esp32: "Any" = __import__("esp32")
 heap: "Any" = gc
 
 
@@ -32,15 +33,18 @@ class _Terminal:
 
 
 class Rig:
-    """It plays `machine`, `machine.Pin` and the watchdog. It evaluates among boot.py's globals.
+    """It plays `machine`, `machine.Pin`, `esp32` and the watchdog.
 
-    `levels` are those of the terminals, the INIT switch and the I2C lines, by pin.
+    It evaluates among boot.py's globals. `levels` are those of the terminals, the INIT switch and
+    the I2C lines, by pin.
     """
+
+    HEAP_DATA = esp32.HEAP_DATA
 
     def __init__(self, levels: "dict[int, int]", chips: object, scope: "dict[str, Any]") -> None:
         self.levels = levels
         self.chips = chips
-        self.own_bytes = 0
+        self.own_bytes = self.idf_bytes = 0  # what it takes of each heap
         self.most_used_bytes = 0  # above 0, the heap is watched
         self.Pin = self
         self._terminals = {number: _Terminal(levels, number) for number in levels}
@@ -68,6 +72,12 @@ class Rig:
     def WDT(self, timeout: int) -> "Rig":  # noqa: N802
         self._watchdog = machine.WDT(timeout=timeout)
         return self
+
+    def idf_heap_info(self, kind: int) -> "Any":
+        """As it would be without the rig, since the firmware acts on it."""
+        regions = esp32.idf_heap_info(kind)
+        regions.append((0, self.idf_bytes, 0, self.idf_bytes))
+        return regions
 
     def feed(self) -> None:
         self._watchdog.feed()

@@ -12,8 +12,7 @@ from wjio_tools.deploy.compiler import compile_source
 from wjio_tools.deploy.tree import Tree
 from wjio_tools.part import Part, is_serial
 
-RIG_HEAP_BYTES = 4096
-"""How much larger WJ80's heap is made for the rig: one of ESP-IDF's steps."""
+_RIG_HEAP_BYTES = 4096  # One of ESP-IDF's steps, so that nothing is lost to rounding.
 _IMPORT = re.compile(r"^( *)from (wjio_[\w.]+\.(\w+)) import", re.MULTILINE)
 _BOOT_PY = """\
 import asyncio, gc, io, sys
@@ -21,11 +20,12 @@ gc.collect()
 before = gc.mem_alloc()
 from rig import Rig
 from {chips} import Chips
-rig = sys.modules["machine"] = Rig({pins}, Chips(*{arguments}), globals())
+rig = sys.modules["machine"] = sys.modules["esp32"] = Rig({pins}, Chips(*{arguments}), globals())
 {workaround}
 rig.own_bytes = rig.used_bytes() - before
 if {growth_bytes}:  # before main.py does so: the rig's own part is to come from ESP-IDF
-    anchor = io.BytesIO(bytes(64)).read({growth_bytes})
+    rig.idf_bytes = {rig_bytes}
+    anchor = io.BytesIO(bytes(64)).read({growth_bytes} + rig.idf_bytes)
 """
 # A real ESP32 fires an alarm that is enabled too late, as after a flash access. QEMU's never does,
 # so this sets the counter of WJ80's timer back now and then: the register is TIMG1's T0LOAD.
@@ -36,6 +36,12 @@ async def restart_timer():
         await asyncio.sleep_ms(20)
 asyncio.create_task(restart_timer())
 """
+# The C3's Wi-Fi driver reads the latest receive descriptor, which QEMU leaves at address 0.
+_GIVE_DESCRIPTOR = """\
+descriptor = bytearray(12)
+rig.mem32[0x60033090] = __import__("uctypes").addressof(descriptor)
+"""
+_NETWORK_WORKAROUNDS = {"esp32": _RESTART_TIMER, "esp32c3": _GIVE_DESCRIPTOR}
 
 
 def rig_files(part: Part, board: Board, inputs: Mapping[str, float], is_lean: bool) -> Tree:
@@ -51,8 +57,9 @@ def rig_files(part: Part, board: Board, inputs: Mapping[str, float], is_lean: bo
         pins=pins,
         chips=chips,
         arguments=arguments,
-        workaround=_RESTART_TIMER if has_network and board.chip == "esp32" else "",
-        growth_bytes=has_network and network_room(board).heap_growth_bytes + RIG_HEAP_BYTES,
+        workaround=_NETWORK_WORKAROUNDS[board.chip] if has_network else "",
+        growth_bytes=has_network and network_room(board).heap_growth_bytes,
+        rig_bytes=_RIG_HEAP_BYTES,
     )
     files = {"boot.py": boot.encode()}
     for name in ("rig", chips):

@@ -14,9 +14,15 @@ class NetworkRoom:
     modbus_clients: int = 6
 
 
+# Wi-Fi's driver takes about 50 KB, which these two chips can hardly spare.
+_ON_WIFI = {
+    "esp32": NetworkRoom(59_300, web_clients=1, ascii_clients=4),
+    "esp32c3": NetworkRoom(67_400, web_clients=1),
+}
+_ON_OTHER_ESP32S = NetworkRoom(71_500)
+
+
 def network_room(board: Board) -> NetworkRoom:
-    if not board.chip.startswith("esp32"):
-        return NetworkRoom()
-    if board.chip == "esp32" and board.network and board.network.kind == "wifi":
-        return NetworkRoom(57_300, web_clients=1, ascii_clients=4)
-    return NetworkRoom(71_500)
+    if board.network and board.network.kind == "wifi" and board.chip in _ON_WIFI:
+        return _ON_WIFI[board.chip]
+    return _ON_OTHER_ESP32S if board.chip.startswith("esp32") else NetworkRoom()

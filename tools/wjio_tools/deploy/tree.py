@@ -39,10 +39,13 @@ def make_tree(
     architecture = architecture or CHIPS[board.chip].architecture
     credentials, settings = take_credentials(part, board, settings)
     config = firmware_config(part, board, parse_settings(part.model, settings))
-    make_code = _plain_code if _needs_modules(part) else _linked_code
-    tree = make_code(part, architecture, heap_prelude(part, board)) | _user_code(
-        part, config, architecture
-    )
+    prelude = heap_prelude(part, board)
+    if _needs_modules(part):
+        tree = _plain_code(part, architecture, prelude)
+    else:
+        linked = link_model(part.model, bool(part.program), config if prelude else None)
+        tree = _linked_code(linked, architecture, prelude)
+    tree |= _user_code(part, config, architecture)
     if network := config.get("network"):
         network |= credentials
         tree[network["page"]] = make_page()
@@ -51,38 +54,36 @@ def make_tree(
     return tree
 
 
-def link_model(model: Model, has_program: bool = False, is_tight: bool = False) -> Linked:
-    """`is_tight` is for a network model on an ESP32, where every kilobyte counts."""
+def link_model(
+    model: Model, has_program: bool = False, tight: Mapping[str, Any] | None = None
+) -> Linked:
+    """`tight` is the config of a network model on an ESP32, where every kilobyte counts."""
     late = "" if is_serial(model) else model.service
-    setting_names = tuple(setting.name for setting in model.settings if is_tight)
-    return _link(model.name, model.service, late, has_program, is_tight, setting_names)
+    keys = [*(each.name for each in model.settings), *tight["network"]] if tight else []
+    names = tuple(key for key in keys if key.isidentifier() and not iskeyword(key))
+    return _link(model.name, model.service, late, has_program, names)
 
 
 @cache  # It takes about a second.
 def _link(
-    model_name: str,
-    service: str,
-    late: str,
-    has_program: bool,
-    is_tight: bool,
-    setting_names: tuple[str, ...],
+    model_name: str, service: str, late: str, has_program: bool, tight_keys: tuple[str, ...]
 ) -> Linked:
     loaded_by_name = {
         f"wjio.models.{model_name.lower()}": ("RANGES", "describe"),
         service: ("open_service",),
         **_AT_THE_REPL,
     }
-    never_imported = () if has_program else ("wjio.program.runner",)
+    always_imported = _ALWAYS_ON_AN_ESP32 if tight_keys else () if late else _ALWAYS_ON_A_LINE
     return link(
         MAIN_PY,
         loaded_by_name,
         late,
         _AT_THE_REPL,
         _FOR_USERS,
-        never_imported,
-        always_imported=_ALWAYS_ON_AN_ESP32 if is_tight else () if late else _ALWAYS_ON_A_LINE,
-        runtime_names=esp32_names() if is_tight else (),
-        interned=[name for name in setting_names if name.isidentifier() and not iskeyword(name)],
+        never_imported=() if has_program else ("wjio.program.runner",),
+        always_imported=always_imported,
+        runtime_names=esp32_names() if tight_keys else (),
+        interned=tight_keys,
     )
 
 
@@ -91,8 +92,7 @@ def _needs_modules(part: Part) -> bool:
     return bool(part.model_file or (part.program and part.program.imports_firmware()))
 
 
-def _linked_code(part: Part, architecture: str, prelude: str) -> Tree:
-    linked = link_model(part.model, bool(part.program), is_tight=bool(prelude))
+def _linked_code(linked: Linked, architecture: str, prelude: str) -> Tree:
     line_map = LineMap(own_names=dict(linked.own_names))
     tree = {"main.py": (prelude + linked.main).encode()}
     line_map.add("main.py", [None] * prelude.count("\n") + linked.places["main"])

@@ -11,7 +11,7 @@ from wjio_tools.linker.merging import Namespace
 from wjio_tools.linker.name_order import mention_of_frequent_names
 from wjio_tools.linker.names import drop_class_labels, shorten_names
 from wjio_tools.linker.printing import Place, print_statements
-from wjio_tools.linker.pruning import drop_unused, drop_unused_members
+from wjio_tools.linker.pruning import drop_unused, drop_unused_members, drop_unused_texts
 from wjio_tools.linker.source_module import PACKAGE, SourceModule, bound_names, used_names
 from wjio_tools.linker.start_up import HOOK, start_up_functions, write_hook
 
@@ -78,6 +78,7 @@ def link(
     kept = drop_unused(list(merged), exports)
     offered = _offered_names(each for each in kept if merged[each].name in for_users)
     drop_unused_members([*kept, *entry.body], offered)
+    drop_unused_texts(kept)
     for file in files:
         file.body = [each for each in kept if merged[each].name in file.held]
     done = start_up_functions([each for each in kept if merged[each].name not in apart])

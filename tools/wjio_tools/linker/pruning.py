@@ -5,6 +5,8 @@ from collections.abc import Collection
 
 from wjio_tools.linker.source_module import bound_names, used_names
 
+_LITERAL = ast.Constant | ast.BinOp | ast.operator
+
 
 def drop_unused(statements: list[ast.stmt], exports: Collection[str]) -> list[ast.stmt]:
     """Return the statements without the definitions that nothing reaches from `exports`."""
@@ -29,6 +31,30 @@ def drop_unused_members(statements: list[ast.stmt], offered: Collection[str]) ->
                     read.add(name)
         if not sum(_prune(node, read) for node in statements if isinstance(node, ast.ClassDef)):
             return
+
+
+def drop_unused_texts(statements: list[ast.stmt]) -> None:
+    """Pass None in place of a text that a class takes and, with its member dropped, never reads."""
+    constructors = {
+        node.name: method
+        for node in statements
+        if isinstance(node, ast.ClassDef)
+        for method in node.body
+        if isinstance(method, ast.FunctionDef) and method.name == "__init__"
+    }
+    for call in ast.walk(ast.Module(statements, [])):
+        if isinstance(call, ast.Call) and (init := constructors.get(ast.unparse(call.func))):
+            read = used_names(init.body)
+            if not any(isinstance(each, ast.Starred) for each in call.args):
+                for index, parameter in enumerate(init.args.args[1 : len(call.args) + 1]):
+                    call.args[index] = _unless_unread(call.args[index], parameter.arg in read)
+            for keyword in call.keywords:
+                keyword.value = _unless_unread(keyword.value, keyword.arg in read)
+
+
+def _unless_unread(value: ast.expr, is_read: bool) -> ast.expr:
+    is_literal = all(isinstance(node, _LITERAL) for node in ast.walk(value))
+    return ast.Constant(None) if is_literal and not is_read else value
 
 
 def _prune(node: ast.ClassDef | ast.FunctionDef, read: set[str]) -> int:
