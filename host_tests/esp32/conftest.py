@@ -4,6 +4,7 @@ import pytest
 
 from wjio_checks.emulator import RuntimeMissingError
 from wjio_checks.qemu import CHIP_VARIABLES, QemuModule, find_setups
+from wjio_checks.qemu.setups import NO_WIFI
 from wjio_tools.part import is_serial, parse_part
 
 
@@ -30,7 +31,7 @@ def start(setup):
             part = parse_part(part_number)
             has_network = not is_serial(part.model)
             if has_network and not setup.has_wifi:
-                pytest.skip("this QEMU has no Wi-Fi; lcgamboa/qemu has, on picsimlab-esp32")
+                pytest.skip(NO_WIFI)
             module = stack.enter_context(QemuModule(setup))
             # Beside WJ80 the heap has no room for the chips' full models.
             module.load(part, module.build(part, settings), inputs, is_lean=has_network)

@@ -8,6 +8,7 @@ from support.programs import OVERCURRENT, save
 from wjio_checks.qemu import QemuModule
 from wjio_checks.qemu.chip import LOOPBACK
 from wjio_checks.qemu.module import DATA_PORT, PATIENCE_S
+from wjio_checks.qemu.setups import NO_WIFI
 from wjio_tools.part import parse_part
 from wjio_tools.user_code.fitting import with_program
 
@@ -29,8 +30,8 @@ def test_it_runs_beside_a_serial_model(setup, part_with_program):
 
 
 def test_it_runs_beside_a_wj80(setup, part_with_program):
-    if not setup.has_wifi or setup.board.chip != "esp32":
-        pytest.skip("only the classic ESP32 of lcgamboa/qemu has Wi-Fi that can be relied on")
+    if not setup.has_wifi:
+        pytest.skip(NO_WIFI)
     part = part_with_program("WJ80-A4")
     with QemuModule(setup) as module:
         files = module.build(part, ["work_mode=modbus_tcp", "limit_ua=10000"])

@@ -1,13 +1,15 @@
 """The linked and compiled WJ80, from its own main.py."""
 
+import json
 import socket
 from contextlib import closing, suppress
 from http.client import HTTPConnection
 
 import pytest
+from websockets.sync.client import connect
 
 from support.simulator import PATIENCE_S
-from support.wj80 import LOOPBACK, ask_line, read_to_end
+from support.wj80 import LOOPBACK, ask_line, read_to_end, tagged
 from wjio_checks.benchmarks.tcp import load_heap_bytes
 from wjio_checks.benchmarks.tcp_servers import can_run, our_server
 
@@ -46,6 +48,46 @@ def test_plain_commands_and_refusals_work():
             with socket.create_connection((LOOPBACK, server.http_port), PATIENCE_S) as client:
                 client.sendall(request)
                 assert read_to_end(client).startswith(b"HTTP/1.0 %d" % status)
+
+
+def test_every_call_of_the_page_finds_its_code():
+    """This build is an ESP32's, whose files load on demand and whose names are borrowed."""
+    with our_server(heap_kb=AMPLE_KB) as server:
+        token = ""
+
+        def call(name, body=None):
+            headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+            with closing(HTTPConnection(LOOPBACK, server.http_port, PATIENCE_S)) as connection:
+                method, content = ("GET", None) if body is None else ("POST", json.dumps(body))
+                connection.request(method, f"/api/{name}", content, headers)
+                return json.loads(connection.getresponse().read())
+
+        token = call("login", {"password": "123456"})["token"]
+        assert call("info")["part"] == "WJ80-A4"
+        assert call("outputs", {"do1": 1}) == {}
+        state = call("state")
+        assert (state["do"], state["ai_text"]) == ([0, 1], ["+10.240"] * 8)  # 1.024 V over 100 Ω
+        assert call("settings", {"ai3_scale": 500, "data_format": "hex"}) == {}
+        assert call("settings", {"ip": "1.2.3"})["error"] == "bad_value"
+        assert call("settings")["ai3_scale"] == 500
+        assert call("state")["ai_text"] == ["4189"] * 8  # 51.2% of 0x7FFF
+        assert call("modbus", {"pdu": "0300D20001"}) == {"pdu": "03020080"}
+        assert b"WJ80-A4" in bytes.fromhex(call("modbus", {"pdu": "2B0E0100"})["pdu"])
+        assert call("password", {"password": "123456", "new_password": "a longer one"}) == {}
+        assert call("logout", {}) == {}
+        assert call("login", {"password": "123456"})["error"] == "wrong_password"
+        assert "token" in call("login", {"password": "a longer one"})
+
+
+@pytest.mark.parametrize(("origin", "written"), [(None, "06 0028 0001"), ("http://a.org", "86 01")])
+def test_modbus_inside_a_websocket_finds_its_code(origin, written):
+    with (
+        our_server("upload=0", heap_kb=AMPLE_KB) as server,
+        connect(f"ws://{LOOPBACK}:{server.data_port}/", origin=origin, proxy=None) as websocket,
+    ):
+        for request, reply in (("03 00D2 0001", "03 02 0080"), ("06 0028 0001", written)):
+            websocket.send("$00WJIO" + tagged(request))
+            assert websocket.recv(PATIENCE_S)[3:-1] == tagged(reply)
 
 
 @pytest.mark.parametrize("start", [b"$01", b"GET / HTTP/1.1\r\nX: "])

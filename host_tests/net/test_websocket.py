@@ -7,9 +7,8 @@ import subprocess
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from support.master import frame
 from support.simulator import PATIENCE_S
-from support.wj80 import LOOPBACK, Wj80, read_to_end
+from support.wj80 import LOOPBACK, Wj80, read_to_end, tagged
 
 # The key, the proof and the masked "Hello" are the RFC's own examples.
 HANDSHAKE = (
@@ -29,10 +28,6 @@ socket.onclose = ({ code, wasClean }) => console.log(code, wasClean);
 
 def masked(first_byte, payload):
     return bytes([first_byte, 0x80 | len(payload)]) + bytes(4) + payload
-
-
-def tagged(pdu):
-    return frame(bytes.fromhex("0007" + pdu)).hex().upper()
 
 
 def close(status):

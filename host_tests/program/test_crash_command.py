@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from support.parts import tight_wj80
 from support.runtimes import ROOT
 from wjio_tools.deploy.tree import link_model
 from wjio_tools.part import parse_part
@@ -47,3 +48,21 @@ def test_a_report_of_another_build_gets_no_wrong_line(wjio, board):
 
 def test_a_folder_that_is_no_board_is_refused(refusal, tmp_path):
     assert "has no main.py" in refusal("crash", "--from", tmp_path)
+
+
+def test_names_that_an_esp32s_wj80_has_borrowed_are_put_back(wjio, tmp_path):
+    wjio("build", "WJ80-A4", "--board", "wt32_eth01", "--out", tmp_path)
+    (tmp_path / "state").mkdir()
+    linked = tight_wj80()
+    borrowed = {own: lent for lent, own in linked.own_names.items()}
+    lines = [each.strip() for each in linked.package.split("\n")]
+    line = lines.index(f"def {borrowed['request_restart']}(self):") + 2
+    name = re.search(rb"wjio/__init__@\w{8}", (tmp_path / "wjio/__init__.mpy").read_bytes())[0]
+    (tmp_path / "state/crash.txt").write_text(
+        f'  File "{name.decode()}", line {line}, in {borrowed["request_restart"]}\n'
+        f"AttributeError: '_' object has no attribute '{borrowed['restart_wanted']}'\n"
+    )
+    place, source, error = wjio("crash", "--from", tmp_path).splitlines()
+    assert place.endswith(", in request_restart")
+    assert source.strip() == "self.restart_wanted = True"
+    assert error.endswith("no attribute 'restart_wanted'")

@@ -97,6 +97,11 @@ def wait_until(condition):
     raise TimeoutError
 
 
+def tagged(pdu):
+    """Return a PDU as the command $00WJIO and its reply carry it."""
+    return frame(bytes.fromhex("0007" + pdu)).hex().upper()
+
+
 def mbap(pdu, transaction=1, unit=1):
     pdu = bytes.fromhex(pdu) if isinstance(pdu, str) else pdu
     return struct.pack(">HHHB", transaction, 0, 1 + len(pdu), unit) + pdu

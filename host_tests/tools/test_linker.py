@@ -7,15 +7,21 @@ import subprocess
 import sys
 import textwrap
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from support import examples
-from support.parts import describe
+from support.parts import describe, tight_wj80
 from support.runtimes import HOST_TESTS, ROOT, micropython_command
+from wjio_checks.lan.sockets import Sockets, TcpSocket, UdpSocket
 from wjio_tools.deploy.tree import link_model, write_tree
 from wjio_tools.linker import link, source_module
 from wjio_tools.part import model_names, parse_part
+from wjio_tools.virtual.i2c import I2C
+from wjio_tools.virtual.machine import Machine, Pin, Watchdog
+from wjio_tools.virtual.network import Network, Wlan
+from wjio_tools.virtual.timer import Timer
 
 
 @cache
@@ -68,13 +74,13 @@ def link_sources(tmp_path, monkeypatch):
     """Link a made-up firmware whose main.py prints `expression`, and return what CPython prints."""
     monkeypatch.setattr(source_module, "FIRMWARE_PACKAGE", tmp_path / "wjio")
 
-    def run(expression, **modules):
+    def run(expression, runtime_names=(), **modules):
         modules["supervisor"] = f"from wjio import one\ndef run(): return {expression}"
         files = {f"wjio/{name}.py": textwrap.dedent(text) for name, text in modules.items()}
         files["wjio/__init__.py"] = ""
         files["main.py"] = "from wjio.supervisor import run\nprint(run())"
         write_tree({name: text.encode() for name, text in files.items()}, tmp_path)
-        linked = link(tmp_path / "main.py", {})
+        linked = link(tmp_path / "main.py", {}, runtime_names=runtime_names)
         stems = {"main": linked.main, "wjio/__init__": linked.package, **linked.others}
         write_tree({f"{stem}.py": text.encode() for stem, text in stems.items()}, tmp_path / "out")
         command = [sys.executable, "-S", "-E", tmp_path / "out/main.py"]
@@ -120,6 +126,73 @@ def test_an_import_inside_a_function_still_loads_late_and_shares_the_rest(link_s
         shared="seen = []",
     )
     assert printed == "('one', 'two', ['before', 'loaded'])"
+
+
+def test_two_late_files_share_a_module_that_has_a_file_of_its_own(link_sources):
+    printed = link_sources(
+        "one.result()",
+        one="""
+            def result():
+                from wjio.two import note
+                note()
+                from wjio.shared import seen
+                return seen
+        """,
+        two="""
+            from wjio.shared import seen
+            def note(): seen.append("two")
+        """,
+        shared="seen = []",
+    )
+    assert printed == "['two']"
+
+
+def test_a_text_goes_only_if_nothing_reads_it(link_sources, tmp_path):
+    printed = link_sources(
+        "one.Row('shown', 'for the host', note='also for the host').label",
+        one="""
+            class Row:
+                def __init__(self, label, help, note):
+                    self.label = label
+                    self.help = help
+                    self.note = note
+        """,
+    )
+    assert printed == "shown"
+    assert "the host" not in (tmp_path / "out/wjio/__init__.py").read_text()
+
+
+def test_borrowed_names_replace_ours_but_no_name_that_others_know(link_sources, tmp_path):
+    printed = link_sources(
+        "one.result()",
+        runtime_names=[f"LENT{number}" for number in range(30)],
+        one="""
+            import json
+            class Meter:
+                limit_volts = 10
+                def __init__(self, level_volts): self.level_volts, self.by_text = level_volts, 1
+                def is_over(self): return self.level_volts > self.limit_volts
+                def count(self): return "meter".count("e")
+            def result():
+                meter = Meter(level_volts=12)
+                found = meter.is_over(), getattr(meter, "by_text"), meter.count()
+                return json.dumps(dict(found=found), sort_keys=True)
+        """,
+    )
+    assert printed == '{"found": [true, 1, 2]}'
+    assert not re.search("_volts|is_over", (tmp_path / "out/wjio/__init__.py").read_text())
+
+
+@pytest.mark.skipif(not micropython_command(), reason="MicroPython's Unix port is not on PATH")
+@pytest.mark.parametrize("has_program", [False, True])
+def test_no_name_that_gives_way_means_something_to_the_runtime(has_program):
+    """A name that MicroPython knows is in its binary. What only boards have is in the stand-ins."""
+    known = set(re.findall(r"\w+(?=\0)", Path(micropython_command()).read_text("latin-1")))
+    known.update(*map(dir, (Machine, Pin, Timer, Watchdog, I2C, Network, Wlan, Sockets, UdpSocket)))
+    known.update({*dir(TcpSocket)} - {"is_writable"})  # which only the stand-in has
+    replaced = set(tight_wj80(has_program).own_names.values())
+    assert len(replaced) > 200
+    assert replaced & known == set()
 
 
 def test_only_code_that_nothing_can_call_later_is_freed(link_sources):

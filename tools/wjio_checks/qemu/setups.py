@@ -12,6 +12,7 @@ from wjio_tools.boards import Board, load_board
 
 CHIP_VARIABLES = {"esp32": "WJIO_ESP32", "esp32_c3": "WJIO_ESP32_C3"}
 """By shipped board. NAME_QEMU is the emulator, and NAME_RUNTIME a list of files, like PATH."""
+NO_WIFI = "this QEMU has no Wi-Fi; lcgamboa/qemu has, on picsimlab-esp32"
 
 
 @dataclass(frozen=True)

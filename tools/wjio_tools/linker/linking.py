@@ -93,7 +93,7 @@ def link(
     outside = {*exports, *offered, *folders, HOOK}
     shorten_names([file.body for file in files], outside)
     statements = [*dict.fromkeys(each for file in files for each in file.body)]
-    outside |= {*late.split("."), *_offered_names(entry.body)}
+    outside |= {*late.split("."), *interned, *_offered_names(entry.body)}
     own_names = borrow_names(statements, runtime_names, outside)
 
     sources, places = {}, {}
