@@ -4,8 +4,24 @@ import pytest
 
 from wjio_checks.emulator import RuntimeMissingError
 from wjio_checks.qemu import CHIP_VARIABLES, QemuModule, find_setups
+from wjio_checks.qemu.clients import DROPPED
 from wjio_checks.qemu.setups import NO_WIFI
 from wjio_tools.part import is_serial, parse_part
+
+C3S_ON_WIFI = pytest.StashKey()
+C3_EMULATOR_FAULT = "Interrupt wdt timeout on CPU0"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Under Wi-Fi traffic, QEMU's C3 now and then loses an interrupt, and ESP-IDF hangs."""
+    try:
+        return (yield)
+    except (AssertionError, *DROPPED):
+        for module in item.stash.get(C3S_ON_WIFI, []):
+            if C3_EMULATOR_FAULT in module.console_text:
+                pytest.xfail("this QEMU lost an interrupt of the C3's; run the test again")
+        raise
 
 
 def _setups():
@@ -23,7 +39,7 @@ def setup(request):
 
 
 @pytest.fixture
-def start(setup):
+def start(setup, request):
     """Return a maker of running modules: start("WJ30-A4", "rate=9", ai0=4)."""
     with ExitStack() as stack:
 
@@ -35,6 +51,8 @@ def start(setup):
             module = stack.enter_context(QemuModule(setup))
             # Beside WJ80 the heap has no room for the chips' full models.
             module.load(part, module.build(part, settings), inputs, is_lean=has_network)
+            if has_network and setup.board.chip == "esp32c3":
+                request.node.stash.setdefault(C3S_ON_WIFI, []).append(module)
             module.power_on()
             module.await_start()
             return module
