@@ -63,6 +63,13 @@ class PduServer:
         reply[1] = code
         return 2
 
+    def load_rare_functions(self) -> None:
+        """Without this call they load when one is first asked for, which allocates."""
+        from wjio.protocol.rare_functions import RareFunctions
+
+        rare = RareFunctions(self._module, self._registers, self._read_registers)
+        self.handlers.update(rare.handlers)
+
     def _dispatch(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         handler = self.handlers.get(request[0])
         try:
@@ -72,11 +79,8 @@ class PduServer:
             return -code
 
     def _load_rare(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
-        from wjio.protocol.rare_functions import RareFunctions
-
-        rare = RareFunctions(self._module, self._registers, self._read_registers)
-        self.handlers.update(rare.handlers)
-        return rare.handlers[request[0]](request, length, reply)
+        self.load_rare_functions()
+        return self.handlers[request[0]](request, length, reply)
 
     def _read_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
         if length != 5 or request[3] or not 1 <= request[4] <= 125:

@@ -43,6 +43,7 @@ class SerialSlave:
         self._request_pdu = memoryview(self.request)[1:]
         self._reply_pdu = memoryview(self.reply)[1:]
         pdu = PduServer(module)
+        pdu.load_rare_functions()
         pdu.handlers[_DIAGNOSTICS] = self._diagnose
         tagged = TaggedFunction(pdu, self._request_pdu, self._reply_pdu)
         pdu.handlers[TAGGED_FUNCTION] = tagged.answer

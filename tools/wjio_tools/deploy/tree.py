@@ -28,7 +28,7 @@ _ONLY_TYPES = ("wjio/interfaces.py", "wjio/module/description.py")
 _AT_THE_REPL = {"wjio.repl": ("read", "write"), "wjio.by_hand": ("Terminals",)}
 _FOR_USERS = ("wjio.program.api", "wjio.program.rows", "wjio.repl")
 _ALWAYS_ON_AN_ESP32 = ("wjio.hardware.guarded_i2c", "wjio.net.esp32_heap", "wjio.net.tcp_esp32")
-_ALWAYS_ON_A_LINE = ("wjio.protocol.rare_functions",)  # Loading it would delay a reply.
+_ALWAYS_ON_A_LINE = ("wjio.protocol.rare_functions",)
 _NEIGHBOURS = "wjio/lib"  # the files that a program imports
 
 
