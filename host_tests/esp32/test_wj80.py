@@ -7,7 +7,7 @@ from contextlib import ExitStack, nullcontext
 import pytest
 from pymodbus.client import ModbusTcpClient
 
-from support.parts import tight_wj80
+from support.parts import linked_for_esp32
 from wjio_checks.qemu.chip import LOOPBACK
 from wjio_checks.qemu.clients import CLIENTS, DROPPED, Page
 from wjio_checks.qemu.load import (
@@ -72,7 +72,7 @@ def test_all_clients_and_the_page_stay_within_the_memory_budget(start, setup, mo
 def test_no_name_that_gives_way_means_something_to_this_runtime(setup):
     known = set(re.findall(r"(?<=\0)\w+(?=\0)", setup.runtime.read_text("latin-1")))
     for has_program in (False, True):
-        assert set(tight_wj80(has_program).own_names.values()) & known == set()
+        assert set(linked_for_esp32(has_program).own_names.values()) & known == set()
 
 
 def test_readings_stay_fresh_and_a_seventh_master_takes_the_idlest_place(start):

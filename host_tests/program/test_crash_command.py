@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support.parts import tight_wj80
+from support.parts import linked_for_esp32
 from support.runtimes import ROOT
 from wjio_tools.deploy.tree import link_model
 from wjio_tools.part import parse_part
@@ -53,7 +53,7 @@ def test_a_folder_that_is_no_board_is_refused(refusal, tmp_path):
 def test_names_that_an_esp32s_wj80_has_borrowed_are_put_back(wjio, tmp_path):
     wjio("build", "WJ80-A4", "--board", "wt32_eth01", "--out", tmp_path)
     (tmp_path / "state").mkdir()
-    linked = tight_wj80()
+    linked = linked_for_esp32()
     borrowed = {own: lent for lent, own in linked.own_names.items()}
     lines = [each.strip() for each in linked.package.split("\n")]
     line = lines.index(f"def {borrowed['request_restart']}(self):") + 2

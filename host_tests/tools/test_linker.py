@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from support import examples
-from support.parts import describe, tight_wj80
+from support.parts import describe, linked_for_esp32
 from support.runtimes import HOST_TESTS, ROOT, micropython_command
 from wjio_checks.lan.sockets import Sockets, TcpSocket, UdpSocket
 from wjio_tools.deploy.tree import link_model, write_tree
@@ -190,7 +190,7 @@ def test_no_name_that_gives_way_means_something_to_the_runtime(has_program):
     known = set(re.findall(r"\w+(?=\0)", Path(micropython_command()).read_text("latin-1")))
     known.update(*map(dir, (Machine, Pin, Timer, Watchdog, I2C, Network, Wlan, Sockets, UdpSocket)))
     known.update({*dir(TcpSocket)} - {"is_writable"})  # which only the stand-in has
-    replaced = set(tight_wj80(has_program).own_names.values())
+    replaced = set(linked_for_esp32(has_program).own_names.values())
     assert len(replaced) > 200
     assert replaced & known == set()
 

@@ -3,19 +3,17 @@
 import json
 from binascii import crc32
 from collections.abc import Iterable, Mapping
-from functools import cache
-from keyword import iskeyword
 from pathlib import Path
 from typing import Any
 
-from wjio.models.model import Model
 from wjio_tools.boards import CHIPS, Board, firmware_config
 from wjio_tools.deploy.compiler import compile_source, compile_user_file
 from wjio_tools.deploy.heap_prelude import heap_prelude
 from wjio_tools.deploy.line_map import LINE_MAP_PATH, LineMap
+from wjio_tools.deploy.model_linking import link_model
 from wjio_tools.deploy.page import make_page
 from wjio_tools.deploy.wifi import take_credentials
-from wjio_tools.linker import Linked, esp32_names, link
+from wjio_tools.linker import Linked
 from wjio_tools.part import Part, is_serial
 from wjio_tools.paths import FIRMWARE_PACKAGE, MAIN_PY
 from wjio_tools.setting_text import parse_settings
@@ -25,10 +23,6 @@ Tree = dict[str, bytes]
 """Each file's content by its path, which has no leading slash."""
 
 _ONLY_TYPES = ("wjio/interfaces.py", "wjio/module/description.py")
-_AT_THE_REPL = {"wjio.repl": ("read", "write"), "wjio.by_hand": ("Terminals",)}
-_FOR_USERS = ("wjio.program.api", "wjio.program.rows", "wjio.repl")
-_ALWAYS_ON_AN_ESP32 = ("wjio.hardware.guarded_i2c", "wjio.net.esp32_heap", "wjio.net.tcp_esp32")
-_ALWAYS_ON_A_LINE = ("wjio.protocol.rare_functions",)
 _NEIGHBOURS = "wjio/lib"  # the files that a program imports
 
 
@@ -52,39 +46,6 @@ def make_tree(
     # MicroPython's JSON does not join an escaped pair of surrogates.
     tree["config.json"] = json.dumps(config, ensure_ascii=False).encode()
     return tree
-
-
-def link_model(
-    model: Model, has_program: bool = False, tight: Mapping[str, Any] | None = None
-) -> Linked:
-    """`tight` is the config of a network model on an ESP32, where every kilobyte counts."""
-    late = "" if is_serial(model) else model.service
-    keys = [*(each.name for each in model.settings), *tight["network"]] if tight else []
-    names = tuple(key for key in keys if key.isidentifier() and not iskeyword(key))
-    return _link(model.name, model.service, late, has_program, names)
-
-
-@cache  # It takes about a second.
-def _link(
-    model_name: str, service: str, late: str, has_program: bool, tight_keys: tuple[str, ...]
-) -> Linked:
-    loaded_by_name = {
-        f"wjio.models.{model_name.lower()}": ("RANGES", "describe"),
-        service: ("open_service",),
-        **_AT_THE_REPL,
-    }
-    always_imported = _ALWAYS_ON_AN_ESP32 if tight_keys else () if late else _ALWAYS_ON_A_LINE
-    return link(
-        MAIN_PY,
-        loaded_by_name,
-        late,
-        _AT_THE_REPL,
-        _FOR_USERS,
-        never_imported=() if has_program else ("wjio.program.runner",),
-        always_imported=always_imported,
-        runtime_names=esp32_names() if tight_keys else (),
-        interned=tight_keys,
-    )
 
 
 def _needs_modules(part: Part) -> bool:
