@@ -12,12 +12,12 @@ from pathlib import Path
 from wjio_tools.linker.source_module import PACKAGE, bound_names
 
 _FIELDS = ("attr", "id", "arg", "name", "asname")
-# Members and arguments of ours that are the runtime's too. A test looks for further ones.
+# Names of ours that a runtime has too, and that therefore stay. Tests look for further ones.
 _SHARED = """
-    _ accept add cancel clear close collect count end feed fill flags head headers hold load machine
-    module name open put range read readfrom_into readfrom_mem_into readinto remove replace request
-    requests reset_cause run select self send set socket start state step stop task value values
-    wake websocket width write writeto
+    _ accept add cancel clear close collect count end factory feed fill flags full head headers hold
+    load machine module name open put range read readfrom_into readfrom_mem_into readinto remove
+    replace request requests reset_cause run select self send set socket start state step stop task
+    value values wake websocket width write writeto
 """
 
 
