@@ -96,6 +96,7 @@ class WorstLoad:
 
     def _has_more_visits(self, count: int) -> bool:
         time.sleep(_RETRY_S)
+        assert self._module.start_count() == 1, "it has restarted"
         return self.served["visits"] > count
 
     def _repeat(self, job: Callable[[], None]) -> None:
