@@ -14,13 +14,13 @@ C3_EMULATOR_FAULT = "Interrupt wdt timeout on CPU0"
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Under Wi-Fi traffic, QEMU's C3 now and then loses an interrupt, and ESP-IDF hangs."""
+    """Under Wi-Fi traffic, QEMU's C3 now and then mishandles an interrupt, and ESP-IDF hangs."""
     try:
         return (yield)
     except (AssertionError, *DROPPED):
         for module in item.stash.get(C3S_ON_WIFI, []):
             if C3_EMULATOR_FAULT in module.console_text:
-                pytest.xfail("this QEMU lost an interrupt of the C3's; run the test again")
+                pytest.xfail("this QEMU mishandled an interrupt of the C3's; run the test again")
         raise
 
 

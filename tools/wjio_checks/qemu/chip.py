@@ -14,8 +14,8 @@ LOOPBACK = "127.0.0.1"
 WIFI_SSID = "Espressif"
 _ENDING_S = 5
 _COUNTED = "shift=3,align=off,sleep=on"  # 8 ns an instruction
-# QEMU's Wi-Fi can interrupt a C3 just after it has masked that interrupt, which hangs ESP-IDF.
-# While QEMU records, its devices and the processor take turns.
+# QEMU's C3 mishandles some of its Wi-Fi's interrupts, which hangs ESP-IDF. It does so less often
+# while it records, since its devices and the processor then take turns.
 _RECORDED = f"{_COUNTED},rr=record,rrfile={os.devnull}"
 _TURNS = (
     # An ESP32's cores take turns, and change over only when a timer is due. Each flash access
