@@ -34,7 +34,7 @@ class AddressSpace:
             for start, end in BLOCKS
             if not start or any(start <= field.address < end for field in fields)
         ]
-        self._writable = {
+        self.writable = {
             address: field
             for field in fields
             if field.writable
@@ -80,13 +80,13 @@ class AddressSpace:
         return 0
 
     def is_writable(self, address: int, end: int) -> bool:
-        while address < end and address in self._writable:
+        while address < end and address in self.writable:
             address += 1
         return address == end
 
     def stage_value(self, change: "Change", address: int, value: int) -> None:
         """Add a write to `change`, or raise RefusedError. The address must be writable."""
-        field = self._writable[address]
+        field = self.writable[address]
         field.stage(change, address - field.address, value)
 
     def stage(self, change: "Change", address: int, values: "Sequence[int]") -> None:

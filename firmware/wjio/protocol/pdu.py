@@ -6,7 +6,7 @@ from wjio.kernels import copy
 from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, RefusedError
 from wjio.protocol.address_space import AddressSpace
-from wjio.protocol.request_words import holds_registers, word_at
+from wjio.protocol.request_words import word_at
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -113,9 +113,10 @@ class PduServer:
         return self._write(self._coils, request, count, _nth_bit, reply)
 
     def _write_registers(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
-        if not holds_registers(request, 3, length, 123):
+        count = request[4] if length > 6 and not request[3] else 0
+        if not 1 <= count <= 123 or not request[5] == length - 6 == 2 * count:
             return -ILLEGAL_VALUE
-        return self._write(self._registers, request, request[4], _nth_word, reply)
+        return self._write(self._registers, request, count, _nth_word, reply)
 
     def _write(
         self,
@@ -131,8 +132,9 @@ class PduServer:
         heap_unlock()  # Settings and refusals allocate.
         try:
             change = self._change.clear()
-            for index in range(count):
-                space.stage_value(change, address + index, nth_value(request, index))
+            for index in range(count):  # `stage_value`, without the cost of a call
+                field = space.writable[address + index]
+                field.stage(change, address + index - field.address, nth_value(request, index))
             self._module.apply(change)
         except RefusedError as refusal:
             code: int = refusal.args[0]

@@ -5,7 +5,7 @@ from wjio.compat import const
 from wjio.kernels import copy
 from wjio.module.change import Change
 from wjio.module.refusal import ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE
-from wjio.protocol.request_words import holds_registers, word_at
+from wjio.protocol.request_words import word_at
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,7 +52,8 @@ class RareFunctions:
         return length
 
     def _write_then_read(self, request: "Bytes", length: int, reply: "WritableBytes") -> int:
-        if not holds_registers(request, 7, length, 121):
+        written = word_at(request, 7) if length > 10 else 0
+        if not 1 <= written <= 121 or not request[9] == length - 10 == 2 * written:
             return -ILLEGAL_VALUE
         values = [word_at(request, at) for at in range(10, length, 2)]
         address, count = word_at(request, 1), word_at(request, 3)
