@@ -54,7 +54,7 @@ def assert_the_page_works(module):
 @pytest.mark.parametrize("mode", CLIENTS)
 def test_all_clients_and_the_page_stay_within_the_memory_budget(start, setup, mode):
     module = start("WJ80-A4", f"work_mode={mode}", *LOAD_SETTINGS)
-    clients = 4 if setup.board.chip == "esp32" and mode != "modbus_tcp" else 6
+    clients = 3 if setup.board.chip == "esp32" and mode != "modbus_tcp" else 6
     assert client_limits(module, mode) == (clients, 1)
     load = WorstLoad(module, mode)
     heaps = load.measure(visits=1)

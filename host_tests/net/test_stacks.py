@@ -288,7 +288,7 @@ def test_an_lwip_that_is_laid_out_otherwise_is_only_read(start, monkeypatch, cap
     ("board", "work_mode", "clients"),
     [
         ("esp32", "modbus_tcp", 6),
-        ("esp32", "tcp_server", 4),
+        ("esp32", "tcp_server", 3),
         ("esp32_c3", "tcp_server", 6),
         ("wt32_eth01", "tcp_server", 6),
     ],

@@ -16,7 +16,7 @@ class NetworkRoom:
 
 # Wi-Fi's driver takes about 50 KB, which these two chips can hardly spare.
 _ON_WIFI = {
-    "esp32": NetworkRoom(59_300, web_clients=1, ascii_clients=4),
+    "esp32": NetworkRoom(57_300, web_clients=1, ascii_clients=3),
     "esp32c3": NetworkRoom(67_400, web_clients=1),
 }
 _ON_OTHER_ESP32S = NetworkRoom(71_500)
